@@ -11,6 +11,9 @@ from setuptools import Extension, setup
 KERNELS = Path("rftree/_kernels")
 SHARED_HEADERS = (KERNELS / "common", Path("rftree/include"))
 
+# Cython's memoryview and function classes are compiled once, into this module, for all the kernels.
+CYTHON_UTILITIES = "rftree._kernels.common.cython_utilities"
+
 # No -march: each kernel picks its vector instructions at run time. -O2 gives no vector code.
 FLAGS = ["/O2"] if sys.platform == "win32" else ["-O3", "-g0", "-ffp-contract=fast"]
 
@@ -33,11 +36,13 @@ extensions = [
     )
     for source in sorted(KERNELS.glob("*/*.pyx"))
 ]
+extensions.append(Extension(CYTHON_UTILITIES, [], extra_compile_args=FLAGS))
 
 setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build",
+        shared_utility_qualified_name=CYTHON_UTILITIES,
         compiler_directives={
             "language_level": 3,
             "boundscheck": False,

@@ -32,7 +32,7 @@ from rftree._splits import (
 )
 from rftree._tree import Tree, as_tree, iter_numbered_trees, iter_trees, read_tree, read_trees
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Comparison",
