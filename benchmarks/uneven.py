@@ -45,7 +45,7 @@ def three_trees(model: rftree.SupertreeModel) -> list[rftree.Tree]:
     def search(prior: str) -> rftree.Tree:
         return model.search(prior=prior, restarts=2, rng=0).tree
 
-    with patch("rftree._supertree.space.strength_of", return_value=1.5):
+    with patch("rftree._supertree.model.space.strength_of", return_value=1.5):
         fixed = search("clades")
     return [search("clades"), fixed, search("uniform")]
 

@@ -4,7 +4,15 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from rftree import approx, shapes
-from rftree._base.errors import InputError
+from rftree._compare import (
+    Comparison,
+    compare,
+    compare_many,
+    distance,
+    distance_matrix,
+    relabel_trees,
+    weighted_distance,
+)
 from rftree._io import read_pairs
 from rftree._law import (
     Distribution,
@@ -17,30 +25,21 @@ from rftree._law import (
     log_normalizers,
     sample_trees,
 )
-from rftree._splits import (
-    Comparison,
-    Summary,
-    compare,
-    compare_many,
-    consensus,
-    distance,
-    distance_matrix,
-    relabel_trees,
-    split_frequencies,
-    summarize,
-    weighted_distance,
-)
+from rftree._splits import Summary, consensus, split_frequencies, summarize
 from rftree._tree import Tree, as_tree, iter_numbered_trees, iter_trees, read_tree, read_trees
+from rftree.errors import ConvergenceWarning, InputError, InputWarning
 
 __version__ = "0.2.0"
 
 __all__ = [
     "Comparison",
     "Concordance",
+    "ConvergenceWarning",
     "Distribution",
     "EdgeModel",
     "FitCheck",
     "InputError",
+    "InputWarning",
     "ModelFit",
     "PosteriorSample",
     "Summary",
@@ -81,7 +80,7 @@ __all__ = [
 if TYPE_CHECKING:
     from rftree import c_api as c_api
     from rftree import plot as plot
-    from rftree._edges import Concordance, EdgeModel, FitCheck, ModelFit, concordance
+    from rftree._genes import Concordance, EdgeModel, FitCheck, ModelFit, concordance
     from rftree._supertree import (
         PosteriorSample,
         SupertreeModel,
@@ -95,7 +94,7 @@ else:
         if name in ("c_api", "plot"):
             return _import_module(f"rftree.{name}")
         if name in __all__:
-            for subject in map(_import_module, ["rftree._edges", "rftree._supertree"]):
+            for subject in map(_import_module, ["rftree._genes", "rftree._supertree"]):
                 if name in subject.__all__:
                     return getattr(subject, name)
         raise AttributeError(f"module 'rftree' has no attribute {name!r}")

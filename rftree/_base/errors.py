@@ -1,13 +1,16 @@
-"""The one error that bad input raises, and the wording that its messages share."""
+"""How errors and warnings are given and placed, and the wording that their messages share."""
 
+import sys
 import warnings
-from collections.abc import Collection, Sequence
-from functools import reduce
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-# A pattern for the text that `quote` gives. An apostrophe within or after a word opens none.
-QUOTED = r"""(?<!\w)(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
+from rftree.errors import ConvergenceWarning as ConvergenceWarning
+from rftree.errors import InputError as InputError
+from rftree.errors import InputWarning as InputWarning
+
+Fault = TypeVar("Fault", InputError, InputWarning)
 
 
 class Hint(NamedTuple):
@@ -17,51 +20,88 @@ class Hint(NamedTuple):
     command: str
 
 
-class InputError(ValueError):
-    """A tree, file or argument that rftree cannot use. The message names the cause."""
+class Nth(NamedTuple):
+    """One tree of a list, as a message mentions it: "source 3" has the index 2.
 
-    __module__ = "rftree"
+    Pass it as `about=` too, so that a command can say in which file that tree stands.
+    """
 
-    def __init__(self, *args: object, hint: str | Hint | None = None) -> None:
-        self._hint = Hint(hint, hint) if isinstance(hint, str) else hint
-        self._places: tuple[str, ...] = ()  # that `located` put before the cause, outermost first
-        super().__init__(*(args if self._hint is None else [f"{args[0]} {self._hint.python}"]))
+    noun: str
+    position: int  # from 0
 
-
-def warn(cause: str, *, hint: Hint | None = None, stacklevel: int = 2) -> None:
-    """Issue a UserWarning. `stacklevel` counts as if the caller had called `warnings.warn`."""
-    warning = UserWarning(cause if hint is None else f"{cause} {hint.python}")
-    vars(warning)["_hint"] = hint  # for `for_command_line`
-    warnings.warn(warning, stacklevel=stacklevel + 1)
+    def __str__(self) -> str:
+        return f"{self.noun} {self.position + 1:,}"
 
 
-def located(error: InputError, place: str) -> InputError:
-    """The same error, with its place before it."""
-    moved = InputError(f"{place}: {error}")
-    moved._hint, moved._places = error._hint, (place, *error._places)
+def warn(
+    cause: str,
+    *,
+    hint: Hint | None = None,
+    category: type[InputWarning | ConvergenceWarning] = InputWarning,
+    file: str | None = None,
+    index: int | None = None,
+    about: Iterable[Nth] = (),
+) -> None:
+    """Give a warning, which points at the line that called rftree."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back is not None and _is_library(frame.f_globals.get("__name__", "")):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(category(cause, hint=hint, file=file, index=index, about=about), stacklevel=level)
+
+
+def _is_library(module: str) -> bool:
+    """Python's own modules, such as contextlib, may stand between two of our frames."""
+    package = module.partition(".")[0]
+    return package == "rftree" or package in sys.stdlib_module_names
+
+
+def located(error: InputError, place: str | int, *, file: str | None = None) -> InputError:
+    """The same error, with its place before it. A number is the index of a tree in a list."""
+    moved = _reworded(error, [place, *error._places], _cause(error))
+    moved.file = file or error.file
+    moved.index = place if isinstance(place, int) else error.index
     return moved
 
 
-def parts_of(error: InputError) -> tuple[tuple[str, ...], str]:
-    """The places that `located` gave, and the rest of the message for the command line."""
-    prefix = "".join(f"{place}: " for place in error._places)
-    return error._places, for_command_line(error).removeprefix(prefix)
+def with_places(fault: Fault, place_of: Callable[[int], str], nouns: Collection[str]) -> Fault:
+    """The same fault, with a place for each tree that it calls by one of these nouns."""
+    places = [
+        place_of(place) if isinstance(place, int) and "tree" in nouns else place
+        for place in fault._places
+    ]
+    known = dict.fromkeys(Nth(*nth) for nth in fault._about if nth[0] in nouns)
+    key = "; ".join(f"{nth} is {place_of(nth.position)}" for nth in known)
+    moved = _reworded(fault, places, _cause(fault) + (key and f" ({key[0].upper()}{key[1:]}.)"))
+    moved._about = tuple(nth for nth in fault._about if nth not in known)
+    return moved
 
 
-def from_parts(places: Sequence[str], cause: str) -> InputError:
-    return reduce(located, reversed(places), InputError(cause))
+def _prefix(places: Iterable[str | int]) -> str:
+    return "".join(f"Tree {p + 1:,}: " if isinstance(p, int) else f"{p}: " for p in places)
+
+
+def _cause(fault: Fault) -> str:
+    """The message without its places and its hint."""
+    hint = "" if fault._hint is None else f" {fault._hint[0]}"
+    return str(fault).removeprefix(_prefix(fault._places)).removesuffix(hint)
+
+
+def _reworded(fault: Fault, places: Sequence[str | int], cause: str) -> Fault:
+    moved = type(fault)(_prefix(places) + cause, hint=fault._hint)
+    vars(moved).update(vars(fault), _places=tuple(places))
+    return moved
 
 
 def for_command_line(fault: Exception | str) -> str:
     """The message of an error or a warning, with its hint as a command's user needs it."""
-    hint: Hint | None = getattr(fault, "_hint", None)
-    return str(fault) if hint is None else str(fault).removesuffix(hint.python) + hint.command
+    python, command = getattr(fault, "_hint", None) or ("", "")
+    return str(fault).removesuffix(python) + command
 
 
 def quote(text: object, width: int = 60) -> str:
     """A user's text or value, fit for a message: escaped, and cut short."""
     shown = repr(text)
-    ending = "..." + (shown[-1] if isinstance(text, str) else "")  # so that `QUOTED` finds its end
+    ending = "..." + (shown[-1] if isinstance(text, str) else "")
     return shown if len(shown) <= width else shown[: width - len(ending)] + ending
 
 

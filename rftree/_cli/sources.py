@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import re
-import warnings
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from itertools import islice
 from typing import Any
 
 import rftree
-from rftree._base.errors import QUOTED, InputError, for_command_line, from_parts, parts_of, warn
+from rftree._base.errors import InputError, for_command_line, warn
 from rftree._cli.arguments import ROOTED, Argument, InputPath, nonnegative
 from rftree._cli.inputs import (
     MANY_TREES,
@@ -99,33 +97,9 @@ def load_constraint(args: Namespace) -> rftree.Tree | None:
     return first
 
 
-@contextmanager
-def naming_sources(entries: Sequence[Entry]) -> Iterator[None]:
+def naming_sources(entries: Sequence[Entry]) -> AbstractContextManager[None]:
     """Say where "source 3" stands, in the errors and warnings of the library."""
-
-    # A user's label is in quotes, and is matched whole so that nothing in it is taken for a source.
-    mentions = re.compile(rf"{QUOTED}|\b[Ss]ource (\d[\d,]*\b)")
-
-    def add_place(found: re.Match[str]) -> str:
-        number = int(found[1].replace(",", "")) if found[1] else 0
-        is_plain = is_one_file and entries[0].number == 1
-        if is_plain or not 1 <= number <= len(entries):
-            return found[0]
-        return f"{found[0]} ({entries[number - 1].place})"
-
-    is_one_file = len({entry.file for entry in entries}) == 1
-    show = warnings.showwarning
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *rest, **options: show(
-            mentions.sub(add_place, for_command_line(message)), *rest, **options
-        )
-        try:
-            yield
-        except InputError as error:
-            places, cause = parts_of(error)
-            if is_one_file and (cause.startswith("The sources") or any(mentions.findall(cause))):
-                places = place(entries[0].file), *places
-            raise from_parts(places, mentions.sub(add_place, cause)) from None
+    return naming_files(lambda index: entries[index].place, ["source"])
 
 
 def to_write(args: Namespace, tree: rftree.Tree, what: str | None = None) -> str:

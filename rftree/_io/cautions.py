@@ -1,13 +1,9 @@
 """Warnings about input that was read, but perhaps not as its author meant."""
 
-import os
-import sys
 from collections.abc import Iterable
 
 from rftree._base.errors import Hint, quote, warn
 from rftree._io.supports import aligned_values, support_values
-
-_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 
 class Cautions:
@@ -25,7 +21,12 @@ class Cautions:
         if kind not in self._given:
             self._given.add(kind)
             place = f"line {line}" if line else f"tree {self.number:,}" if self.number else ""
-            warn(locate(cause, self.file, place), hint=hint, stacklevel=_level_of_caller())
+            warn(
+                locate(cause, self.file, place),
+                hint=hint,
+                file=self.file,
+                index=self.number - 1 if self.number else None,
+            )
 
     def about_fewer_fields(self, labels: Iterable[str | None]) -> None:
         for label, row in aligned_values(labels).items():
@@ -44,11 +45,3 @@ def locate(cause: str, *places: str) -> str:
     if not places[0]:
         place = place.capitalize()
     return f"{place}: {cause}" if place else cause
-
-
-def _level_of_caller() -> int:
-    """The stack level, from this function's caller, of the first frame outside the package."""
-    level, frame = 1, sys._getframe(1)
-    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        level, frame = level + 1, frame.f_back
-    return level

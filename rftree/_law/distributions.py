@@ -18,6 +18,7 @@ from rftree._base.arguments import (
 )
 from rftree._base.errors import InputError
 from rftree._base.memory import check_memory
+from rftree._base.pickling import Public
 from rftree._base.threads import count_threads
 from rftree._kernels.quadrature.quadrature import rule_size
 from rftree._kernels.quadrature.series import weights_by_missing
@@ -108,7 +109,7 @@ def _weigh(
         return Distribution._new(shape.max_distance, log_weights(int(log_weights(0).argmax())))
 
 
-class Distribution:
+class Distribution(Public):
     """The law of a Robinson-Foulds distance. `distribution` makes one.
 
     The methods follow `scipy.stats`: a number gives a float, and an array gives an array. They
@@ -124,7 +125,6 @@ class Distribution:
     2.0
     """
 
-    __module__ = "rftree"
     __slots__ = ("_distances", "_logcdf", "_logpmf", "_logsf")
 
     _distances: NDArray[np.int64]

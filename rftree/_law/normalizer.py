@@ -80,7 +80,7 @@ def log_normalizers(
         try:
             found.append(log_normalizer(tree, betas, rooted=rooted))
         except InputError as error:
-            raise located(error, f"Tree {number:,}") from None
+            raise located(error, number - 1) from None
     return np.array(found, float).reshape(len(found), *np.shape(betas))
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from rftree._base.arguments import Ints, check_nonnegative
 from rftree._base.errors import Hint, InputError, located, quote, warn
 from rftree._base.memory import check_memory
+from rftree._base.pickling import Public
 from rftree._kernels.splits.consensus import GrowingTree
 from rftree._splits.table import TIED, Frequencies, Splits, Tally, asdsf
 from rftree._tree import SplitDict, Tree, TreeLike, each_tree, warn_if_unrooted
@@ -75,7 +76,7 @@ def consensus(
 
 
 @dataclass(frozen=True)
-class Summary:
+class Summary(Public):
     """What `summarize` found.
 
     Attributes
@@ -91,8 +92,6 @@ class Summary:
     frequencies
         The part of `split_frequencies` above `min_frequency`, or None unless it was asked for.
     """
-
-    __module__ = "rftree"
 
     consensus: Tree
     n_trees: int
@@ -184,11 +183,11 @@ def _count(runs: Iterable[Iterable[TreeLike]], rooted: bool) -> tuple[Tally, lis
             number += 1
             pooled = pooled or Tally(Splits(tree.labels, rooted))
             tally = tally or (Tally(pooled.splits) if are_samples else pooled)
-            has_told_of_root = has_told_of_root or warn_if_unrooted(tree, rooted, "A tree", 3)
+            has_told_of_root = has_told_of_root or warn_if_unrooted(tree, rooted, "A tree")
             try:
                 tally.add(pooled.splits.number(tree), tree.weight)
             except InputError as error:
-                raise located(error, f"Tree {number:,}") from None
+                raise located(error, number - 1) from None
         if pooled and tally and tally is not pooled:
             pooled.merge(tally)
         if tally and are_samples and tally.n_trees > 1 and 0 < tally.weight < math.inf:
@@ -240,7 +239,6 @@ def _warn_of_tie(frequency: float) -> None:
         f"Conflicting splits tie at a frequency of {level}, so the choice among them was "
         "arbitrary, and no edge with that support or less is a finding.",
         hint=Hint(f"min_frequency={purpose}", f"--min-frequency {purpose}"),
-        stacklevel=4,
     )
 
 

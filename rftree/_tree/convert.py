@@ -68,5 +68,5 @@ def _converted(objs: Iterable[TreeLike]) -> Iterator[Tree]:
         try:
             tree = as_tree(obj)
         except InputError as error:
-            raise located(error, f"Tree {number:,}") from None
+            raise located(error, number - 1) from None
         yield tree

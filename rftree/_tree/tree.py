@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rftree._base.errors import Hint, InputError, name_a_few, quote, suggest, warn
+from rftree._base.errors import Hint, InputError, Nth, name_a_few, quote, suggest, warn
 from rftree._base.labels import check_labels, taxa_of
+from rftree._base.pickling import Public
 from rftree._io.fields import Fields
 from rftree._io.read import parse_tree
 from rftree._io.supports import support_values
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 _PICKLE_FORMAT = 1
 
 
-class Tree:
+class Tree(Public):
     """An immutable tree with labelled leaves.
 
     Make one with `Tree.from_newick`, `Tree.from_parents`, `read_tree` or `as_tree`. The root
@@ -43,7 +44,6 @@ class Tree:
     (5, 2, True)
     """
 
-    __module__ = "rftree"
     __slots__ = (
         "__weakref__",
         "_cache",
@@ -424,18 +424,19 @@ def is_binary(tree: Tree, rooted: bool) -> bool:
     return shape.n_inner >= shape.n_leaves - 2
 
 
-def warn_if_unrooted(tree: Tree, rooted: bool, what: str = "The tree", stacklevel: int = 2) -> bool:
+def warn_if_unrooted(tree: Tree, rooted: bool, what: str | Nth = "The tree") -> bool:
     """Warn, and return True, if a root that is to count looks like an accident of the writing."""
     n_children = np.count_nonzero(tree._parents == len(tree._parents) - 1) if rooted else 0
     if n_children < 3:
         return False
     warn(
-        f"{what} has {n_children:,} children at its root, so it is probably unrooted.",
+        f"{str(what).capitalize()} has {n_children:,} children at its root, "
+        "so it is probably unrooted.",
         hint=Hint(
             "Root it with Tree.reroot, or leave out rooted=True.",
             "Root it with --outgroup, or leave out --rooted.",
         ),
-        stacklevel=stacklevel + 1,
+        about=[what] if isinstance(what, Nth) else [],
     )
     return True
 

@@ -15,8 +15,8 @@ from matplotlib.transforms import IdentityTransform, offset_copy
 
 from rftree._base.arguments import Floats, Seed, check_fit_leaves
 from rftree._base.errors import InputError
-from rftree._edges import Concordance, EdgeModel, FitCheck
-from rftree._edges import concordance as count_concordance
+from rftree._genes import Concordance, EdgeModel, FitCheck
+from rftree._genes import concordance as count_concordance
 from rftree._tree import Layout, TreeLike, as_tree, as_trees, lay_out
 from rftree.plot._canvas import BLUE, RED, prepare_axes
 from rftree.plot._trees import draw_tree, figure_size

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rftree._base.errors import InputError, quote
-from rftree._splits import distance
+from rftree._compare import distance
 from rftree._splits.table import Splits, Tally
 from rftree._supertree import PosteriorSample
 from rftree.plot._canvas import BLUE, GREEN, ORANGE, RED, prepare_axes

@@ -103,7 +103,7 @@ def draw_tree(
         _draw_names(ax, names, layout.x[is_leaf], end, font, mirrored)
     else:
         hint = Hint("Draw a part, from Tree.restrict, or use a taller figure.", "Draw a part.")
-        warn(f"{n_rows:,} labels do not fit, so they are left out.", hint=hint, stacklevel=3)
+        warn(f"{n_rows:,} labels do not fit, so they are left out.", hint=hint)
     ax.set_xlim((end, -0.01) if mirrored else (-0.01, end))
     if layout.depth is not None:
         _draw_scale_bar(ax, layout.depth, mirrored)

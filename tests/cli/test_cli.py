@@ -135,4 +135,4 @@ def test_every_command_on_a_real_file(entry, rows, run):
 def test_starting_a_command_loads_neither_the_supertrees_nor_the_edge_model():
     program = "import sys, rftree._cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
-    assert not {"rftree._supertree", "rftree._edges"} & set(loaded)
+    assert not {"rftree._supertree", "rftree._genes"} & set(loaded)

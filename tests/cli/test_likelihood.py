@@ -44,7 +44,7 @@ def test_per_source_rows_add_up(rows):
         ("trees genes.nwk --test --no-normalize", "true likelihoods"),
         ("trees genes.nwk --draws 5000", "--test, which is not given"),
         ("trees genes.nwk six.nwk --test", "x.nwk, tree 1: The candidate"),
-        ("trees genes.nwk six.nwk", "source 106 (six.nwk, tree 1)"),
+        ("trees genes.nwk six.nwk", "(Source 106 is six.nwk, tree 1.)"),
     ],
 )
 def test_faults(run, line, message):

@@ -8,7 +8,7 @@ import pytest
 import rftree
 from rftree import shapes
 from rftree._cli import main, pictures
-from rftree._splits import nulls
+from rftree._compare import nulls
 from tests.cli.samples import OTHERS, SIX
 
 

@@ -12,8 +12,8 @@ import rftree
 from rftree import shapes
 from rftree._cli import main, posterior, supertrees
 from rftree._cli.arguments import build_parser
-from rftree._supertree.criteria import Criterion
-from rftree._supertree.prior import Prior
+from rftree._supertree.model.criteria import Criterion
+from rftree._supertree.model.prior import Prior
 from tests.cli.samples import OTHERS, SIX, posix
 
 
@@ -70,7 +70,7 @@ def test_a_divided_outgroup_costs_no_search(capsys, run):
 
 def test_a_source_is_named_by_its_file(run):
     message = run("supertree six.nwk others.nwk --criterion support", status=2)
-    assert "source 2 (others.nwk, tree 1). Use --criterion" in message
+    assert "(Source 2 is others.nwk, tree 1.) Use --criterion" in message
 
 
 def test_a_samplers_trees_get_a_warning(capsys):
@@ -146,13 +146,14 @@ def test_a_label_or_a_file_is_not_taken_for_a_sources_number(label, run, capsys)
     quoted = label.replace("'", "''")
     Path("apart.nwk").write_text(f"('{quoted}',x,y,z);")
     message = run("supertree apart.nwk six.nwk", status=2)
-    assert (label[:40] in message, message.count(", tree 1)")) == (True, 2)
+    assert (label[:40] in message, message.count(", tree 1")) == (True, 2)
     for flag in "", "--test":
         Path("source 1.nwk").write_text(2 * SIX)
         Path("more.nwk").write_text(f"((a,b),c,'{quoted}');")
         message = run(f"likelihood 'source 1.nwk' six.nwk more.nwk {flag}", status=2)
         assert "error: source 1.nwk, tree 1: " in message
-        assert f"of source 2 (more.nwk, tree 1): {label[:40]!r}"[:-1] in message
+        assert f"of source 2: {label[:40]!r}"[:-1] in message
+        assert "(Source 2 is more.nwk, tree 1.)" in message
     Path("loose.nwk").write_text(f"(a,b,'{quoted}');")
     assert main(shlex.split("supertree six.nwk loose.nwk --restarts 1")) == 0
-    assert "tree 1)" not in capsys.readouterr().err
+    assert ", tree 1" not in capsys.readouterr().err

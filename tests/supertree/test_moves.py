@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from rftree import as_tree, distance
-from rftree._supertree.candidate import Candidate
-from rftree._supertree.clock import Clock
-from rftree._supertree.growth import grow
-from rftree._supertree.rings import from_ring, ring_of
-from rftree._supertree.space import Landscape, Space
-from rftree._supertree.tour import Tour
+from rftree._base.clock import Clock
+from rftree._supertree.model.candidate import Candidate
+from rftree._supertree.model.rings import from_ring, ring_of
+from rftree._supertree.model.space import Landscape, Space
+from rftree._supertree.search.growth import grow
+from rftree._supertree.search.tour import Tour
 from tests import naive
 from tests.supertree import slow
 

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from rftree import SupertreeModel, Tree, distance, shapes
-from rftree._supertree import path_lengths
-from rftree._supertree.clock import Clock
-from rftree._supertree.rings import from_ring, ring_of
+from rftree._base.clock import Clock
+from rftree._supertree.model.rings import from_ring, ring_of
+from rftree._supertree.search import path_lengths
 
 
 def with_lengths(tree, lengths):

@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from rftree import SupertreeModel, as_tree, split_frequencies
+from rftree._base.clock import Clock
 from rftree._kernels.supertree.chain import hash_splits
-from rftree._supertree.clock import Clock
+from rftree._supertree.model.rings import ring_of
 from rftree._supertree.posterior import legs
-from rftree._supertree.rings import ring_of
 from tests import naive
 from tests.supertree import slow
 

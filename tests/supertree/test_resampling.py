@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rftree._supertree.resampling import resampled_pvalues
+from rftree._supertree.hypotheses.resampling import resampled_pvalues
 
 
 def pvalues(table, draws=10_000, seed=0):

@@ -13,11 +13,11 @@ import numpy as np
 import pytest
 
 from rftree import InputError, SupertreeModel, consensus, shapes, summarize
-from rftree._supertree.clock import Clock
+from rftree._base.clock import Clock
+from rftree._supertree.model.rings import from_ring
 from rftree._supertree.posterior import legs, sampler
 from rftree._supertree.posterior.diagnostics import compare_chains, effective_size
 from rftree._supertree.posterior.history import History, SplitCounts
-from rftree._supertree.rings import from_ring
 from tests import naive
 from tests.helpers import assert_interruptible
 from tests.supertree import slow

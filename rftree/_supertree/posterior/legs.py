@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rftree._base.arguments import Floats, Ints, draw_seed
+from rftree._base.clock import Clock
 from rftree._kernels.supertree.chain import Chain, hash_splits
 from rftree._kernels.supertree.sector import Sector
-from rftree._supertree.candidate import Candidate
-from rftree._supertree.clock import Clock
-from rftree._supertree.criteria import Objective
-from rftree._supertree.growth import grow
+from rftree._supertree.model.candidate import Candidate
+from rftree._supertree.model.criteria import Objective
+from rftree._supertree.model.space import Landscape, Space
 from rftree._supertree.posterior.history import Draws, Leg, SplitCounts
-from rftree._supertree.space import Landscape, Space
+from rftree._supertree.search.growth import grow
 
 MEAN_BETA = 2.0  # of its exponential prior
 HEATS = (1.0, 1.25, 1.55, 1.9, 2.25)  # the temperatures of a heated chain, and of its copies

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from rftree._base.pickling import Public
 from rftree._tree import Tree
 
 
 @dataclass(frozen=True)
-class PosteriorSample:
+class PosteriorSample(Public):
     """What `SupertreeModel.sample_posterior` drew.
 
     Attributes
@@ -36,8 +37,6 @@ class PosteriorSample:
     rooted
         Whether the trees' roots count.
     """
-
-    __module__ = "rftree"
 
     trees: tuple[Tree, ...] = field(repr=False)
     betas: tuple[float | tuple[float, ...], ...] = field(repr=False)

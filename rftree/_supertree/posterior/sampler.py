@@ -7,10 +7,12 @@ import math
 import numpy as np
 
 from rftree._base.arguments import Progress, draw_seed
-from rftree._base.errors import Hint, InputError, warn
+from rftree._base.clock import Clock
+from rftree._base.errors import ConvergenceWarning, Hint, InputError, warn
 from rftree._base.memory import check_memory
+from rftree._base.tasks import Workers
 from rftree._splits import consensus
-from rftree._supertree.clock import Clock
+from rftree._supertree.model.rings import from_ring
 from rftree._supertree.posterior.diagnostics import compare_chains, effective_sizes
 from rftree._supertree.posterior.history import Draws, History, Leg
 from rftree._supertree.posterior.legs import (
@@ -22,8 +24,6 @@ from rftree._supertree.posterior.legs import (
     start_chain,
 )
 from rftree._supertree.posterior.result import PosteriorSample
-from rftree._supertree.rings import from_ring
-from rftree._supertree.tasks import Workers
 
 MOST_MOVES, LEAST_SWEEPS_PER_TREE = 50_000_000, 10  # of a chain that has no time limit
 
@@ -177,5 +177,5 @@ def warn_if_unconverged(sample: PosteriorSample, clock: Clock) -> None:
         f"{sample.asdsf:.2g}, one split's frequencies differ by {sample.largest_difference:.2g}, "
         f"and the {len(sample.trees):,} trees are worth {sample.ess:,.0f} independent ones.",
         hint=hint,
-        stacklevel=3,
+        category=ConvergenceWarning,
     )

@@ -1,0 +1,175 @@
+"""Which leaves of another tree go with which of the reference: by label, or by a table."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rftree._base.arguments import Ints
+from rftree._base.errors import Hint, InputError, name_a_few
+from rftree._base.labels import taxa_of
+from rftree._compare.names import Column, Pairs, Table
+from rftree._compare.reference import Reference
+from rftree._splits.leaves import count_leaves, different_leaves, prune_hint
+from rftree._tree import Tree, without
+
+_USE_LINKS = Hint(
+    "Where a leaf has several partners, use links=.",
+    "Where a leaf has several partners, use --links.",
+)
+
+
+class Paired(NamedTuple):
+    """Two trees on their paired leaves alone, and the leaves at the two ends of each pair.
+
+    The pairs come in the order of `ends_b`.
+    """
+
+    a: Tree
+    b: Tree
+    ends_a: Ints
+    ends_b: Ints
+
+
+class ByLabel:
+    """Leaves go together if they name the same taxon."""
+
+    def __init__(self, reference: Tree, prune: bool) -> None:
+        self.reference, self.prune = Reference.of(reference), prune
+
+    def pair(self, other: Tree) -> Paired:
+        reference, ends_a = self.reference, self.reference.find_leaves(other)
+        is_shared = ends_a >= 0
+        n_shared = int(np.count_nonzero(is_shared))
+        if n_shared == reference.tree.n_leaves == other.n_leaves:
+            return Paired(reference.tree, other, ends_a, np.arange(n_shared, dtype=np.intc))
+        if not n_shared or not self.prune:
+            raise different_leaves(reference.tree.labels, other.labels)
+        return _restricted(
+            reference, other, ends_a[is_shared], np.flatnonzero(is_shared).astype(np.intc)
+        )
+
+    def warn_of_unmatched(self, seen: Sequence[Tree] = ()) -> None:
+        """Name what a table holds that no leaf has matched, counting those of `seen`."""
+
+
+class ByNewName(ByLabel):
+    """A table renames the leaves of the other trees, or the reference's if that pairs more.
+
+    `sample` has the first of the other trees, by which that is judged.
+    """
+
+    def __init__(self, reference: Tree, prune: bool, names: Pairs, sample: Sequence[Tree]) -> None:
+        self.table = table = Table(names, "names")
+        partners = table.partners(_USE_LINKS)
+        # The leaves on the other side take the table's spelling, so that they meet the renamed.
+        spellings = {key: name.strip() for key, name in table.right.names.items()}
+
+        def renamed(labels: Sequence[str], column: Column, new: dict[str, str]) -> set[str]:
+            return set(taxa_of([new.get(column.look_up(label) or "", label) for label in labels]))
+
+        def n_paired(old: Sequence[str], new: Sequence[str]) -> int:
+            ends = renamed(old, table.left, partners), renamed(new, table.right, spellings)
+            return len(set.intersection(*ends))
+
+        ours, theirs = reference.labels, _labels_in(sample)
+        if not any(map(table.left.look_up, (*ours, *theirs))):
+            table.left.match(theirs)
+            table.left.require_a_match()
+        sides = [(table.right, spellings), (table.left, partners)]
+        if n_paired(ours, theirs) > n_paired(theirs, ours):
+            sides.reverse()
+        (column, new_names), (self.column, self.new_names) = sides
+        super().__init__(column.rename(reference, new_names, _USE_LINKS), prune)
+
+    def pair(self, other: Tree) -> Paired:
+        return super().pair(self.column.rename(other, self.new_names, _USE_LINKS))
+
+    def warn_of_unmatched(self, seen: Sequence[Tree] = ()) -> None:
+        for tree in seen:
+            self.column.match(tree.labels)
+        self.table.warn_of_unmatched(self.table.left, self.table.right)
+
+
+class ByLinks(ByLabel):
+    """A table links leaves many to many. It is read whichever way round links more of them."""
+
+    def __init__(self, reference: Tree, prune: bool, links: Pairs, sample: Sequence[Tree]) -> None:
+        super().__init__(reference, prune)
+        self.table = table = Table(links, "links")
+        ours, theirs = reference.labels, _labels_in(sample)
+
+        def fit(column: Column, other: Column) -> tuple[int, int]:
+            """The links that have both their ends, and the names that match."""
+            found = set(map(column.look_up, ours)), set(map(other.look_up, theirs))
+            rows = zip(column.keys, other.keys, strict=True)
+            n_links = sum(a in found[0] and b in found[1] for a, b in rows)
+            return n_links, len(found[0] - {None}) + len(found[1] - {None})
+
+        if fit(table.right, table.left) > fit(table.left, table.right):
+            table.left, table.right = table.right, table.left
+        leaf_of = {key: leaf for leaf, key in enumerate(table.left.match(ours))}
+        table.left.require_a_match()
+        self.linked = defaultdict[str | None, list[int]](list)  # the reference's leaves, by partner
+        for left, right in table.rows():
+            if left in leaf_of:
+                self.linked[right].append(leaf_of[left])
+
+    def pair(self, other: Tree) -> Paired:
+        keys = self.table.right.match(other.labels)
+        links = [(ours, leaf) for leaf, key in enumerate(keys) for ours in self.linked.get(key, ())]
+        if not links:
+            raise InputError(
+                f"No link joins the two trees. The second has {name_a_few(other.labels)}, "
+                f"and the table has {name_a_few(self.table.right.names.values())}."
+            )
+        ends_a, ends_b = np.array(links, np.intc).T
+        paired = _restricted(self.reference, other, ends_a, ends_b)
+        whole = self.reference.tree
+        if not self.prune and (paired.a is not whole or paired.b is not other):
+            faults = _unlinked(whole, paired.a, "first") + _unlinked(other, paired.b, "second")
+            raise InputError(
+                f"Some leaves have no link: {', and '.join(faults)}.",
+                hint=prune_hint("the linked leaves"),
+            )
+        return paired
+
+    def warn_of_unmatched(self, seen: Sequence[Tree] = ()) -> None:
+        for tree in seen:
+            self.table.right.match(tree.labels)
+        self.table.warn_of_unmatched(self.table.left, self.table.right)
+
+
+def pairing_for(
+    reference: Tree, sample: Sequence[Tree], prune: bool, links: Pairs | None, names: Pairs | None
+) -> ByLabel:
+    if links is not None and names is not None:
+        raise InputError("Give a table of links or a table of names, not both.")
+    if links is not None:
+        return ByLinks(reference, prune, links, sample)
+    if names is not None:
+        return ByNewName(reference, prune, names, sample)
+    return ByLabel(reference, prune)
+
+
+def _restricted(reference: Reference, other: Tree, ends_a: Ints, ends_b: Ints) -> Paired:
+    leaves_a, in_a = np.unique(ends_a, return_inverse=True)
+    leaves_b, in_b = np.unique(ends_b, return_inverse=True)
+    if len(leaves_b) < other.n_leaves:
+        removed = other.is_leaf.copy()
+        removed[np.flatnonzero(removed)[leaves_b]] = False
+        other = without(other, removed)
+    return Paired(reference.restrict(leaves_a), other, in_a.astype(np.intc), in_b.astype(np.intc))
+
+
+def _labels_in(trees: Sequence[Tree]) -> list[str]:
+    return list(dict.fromkeys(label for tree in trees for label in tree.labels))
+
+
+def _unlinked(whole: Tree, linked: Tree, name: str) -> list[str]:
+    kept = set(linked.labels)
+    lost = [label for label in whole.labels if label not in kept]
+    return [f"{count_leaves(len(lost))} of the {name} tree ({name_a_few(lost)})"] if lost else []

@@ -1,0 +1,77 @@
+"""A tree that many others are compared with, each at the cost of its own size."""
+
+from __future__ import annotations
+
+import weakref
+from functools import cached_property
+from itertools import repeat
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rftree._base.arguments import Ints
+from rftree._compare.nulls import Laws
+from rftree._kernels.splits.ancestors import Ancestors
+from rftree._tree import Tree, leaf_taxa, trusted_tree
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+_KEPT: dict[int, Reference] = {}  # by the id of each living Tree that has been a reference
+
+
+class Reference:
+    """What is worth keeping about a tree from one comparison to the next."""
+
+    def __init__(self, tree: Tree) -> None:
+        # A twin, so that `tree` can die.
+        self.tree = trusted_tree(tree.parents, tree.labels, tree.lengths)
+        self.uniform_laws = {False: Laws(), True: Laws()}  # unrooted and rooted
+
+    @staticmethod
+    def of(tree: Tree) -> Reference:
+        """The same one each time, for as long as `tree` lives."""
+        reference = _KEPT.get(id(tree))
+        if reference is None:
+            reference = _KEPT[id(tree)] = Reference(tree)
+            weakref.finalize(tree, _KEPT.pop, id(tree), None)
+        return reference
+
+    def find_leaves(self, other: Tree) -> Ints:
+        """The reference's leaf for each of the other's, or -1."""
+        return np.fromiter(map(self._leaf_of.get, leaf_taxa(other), repeat(-1)), np.intc)
+
+    def restrict(self, leaves: Ints) -> Tree:
+        """The tree on these leaves alone. They come in increasing order, and stay in it."""
+        if len(leaves) == self.tree.n_leaves:
+            return self.tree
+        tips = self._nodes_of_leaves[leaves]
+        nodes = np.union1d(tips, self._ancestors.of_neighbours(tips))
+        # In post-order, a node's parent is the common ancestor of that node and the next.
+        parents = np.full(len(nodes), -1, np.intc)
+        parents[:-1] = np.searchsorted(nodes, self._ancestors.of_neighbours(nodes))
+        depths, labels = self._depths[nodes], self.tree.labels
+        lengths = (depths - depths[parents]).astype(float)
+        return trusted_tree(parents, tuple([labels[leaf] for leaf in leaves.tolist()]), lengths)
+
+    @cached_property
+    def _leaf_of(self) -> dict[str, int]:
+        return {taxon: leaf for leaf, taxon in enumerate(leaf_taxa(self.tree))}
+
+    @cached_property
+    def _nodes_of_leaves(self) -> Ints:
+        return np.flatnonzero(self.tree.is_leaf).astype(np.intc)
+
+    @cached_property
+    def _depths(self) -> NDArray[np.longdouble]:
+        """From the root to each node, with digits to spare for the differences between them."""
+        root = len(self.tree.parents) - 1
+        depths = np.append(self.tree.lengths[:root], 0).astype(np.longdouble)
+        above = np.append(self.tree.parents[:root], root)
+        while above.min() < root:  # each round doubles the edges that are summed
+            depths, above = depths + depths[above], above[above]
+        return depths
+
+    @cached_property
+    def _ancestors(self) -> Ancestors:
+        return Ancestors(self.tree.parents)

@@ -1,0 +1,1 @@
+"""Test candidate supertrees against each other: docs/tree-tests.md."""

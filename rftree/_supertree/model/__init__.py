@@ -1,0 +1,1 @@
+"""The sources, the likelihood, the prior and the constraint: docs/method/supertrees.md."""

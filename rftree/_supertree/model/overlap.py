@@ -1,0 +1,88 @@
+"""Whether the sources overlap enough to say how they join, and whether they are independent."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from rftree._base.arguments import Ints
+from rftree._base.errors import Hint, InputError, Nth, name_a_few, quote, warn
+from rftree._kernels.supertree.overlap import unite_overlapping
+from rftree._supertree.model.packing import firsts, join, sizes
+from rftree._supertree.model.sources import Sources
+
+_MOST_NAMED = 4
+_SAMPLED_NAME = re.compile(r"((gen|rep|state|iteration|sample|bootstrap)[._ ]?)?\d+", re.IGNORECASE)
+
+
+def check_overlap(sources: Sources) -> None:
+    blocks = _merge(sources.leaf_sets, 1)
+    if len(blocks) > 1:
+        groups, named = _describe(blocks, sources)
+        raise InputError(
+            f"The sources fall into {len(blocks):,} groups with no leaf in common: "
+            f"{groups}. Build a supertree for each, or check that the groups "
+            "name their taxa in the same way.",
+            about=named,
+        )
+    least = 2 if sources.rooted else 3  # the root is one more leaf that all share
+    blocks = _merge([sources.leaf_sets[source] for source in sources.informative()], least)
+    if len(blocks) > 1:
+        groups, named = _describe(blocks, sources)
+        warn(
+            f"The sources fall into {len(blocks):,} groups that share at most "
+            f"{'one leaf' if sources.rooted else 'two leaves'}, so the data do not fix how they "
+            f"join: {groups}.",
+            about=named,
+        )
+    loose = np.setdiff1d(np.arange(len(sources.labels)), join(blocks)).tolist()
+    if loose and sources.n_tips > 3:
+        split = "a clade" if sources.rooted else "an unrooted split"
+        warn(
+            f"The place of {name_a_few([sources.labels[taxon] for taxon in loose])} is arbitrary: "
+            f"no source that has them has both {split} and a weight.",
+        )
+
+
+def warn_if_one_sample(sources: Sources) -> None:
+    """MrBayes, BEAST and their like name each tree by its generation."""
+    names = [tree.name or "" for tree in sources.trees]
+    are_complete = all(len(taxa) == len(sources.labels) for taxa in sources.leaf_sets)
+    if len(names) > 1 and are_complete and all(map(_SAMPLED_NAME.fullmatch, names)):
+        warn(
+            "The sources look like a sample from one analysis: they have the same leaves, and "
+            f"names such as {quote(names[-1])}. If so, they are not independent evidence, and a "
+            "supertree's likelihood, supports and tests would be far too sure.",
+            hint=Hint("Sum them up with rftree.consensus.", "Sum them up with `rftree consensus`."),
+        )
+
+
+def _merge(blocks: Sequence[Ints], least: int) -> list[Ints]:
+    """Unite sets that share at least so many taxa, until no two do. The largest come first."""
+    blocks = sorted(blocks, key=len, reverse=True)
+    while blocks:
+        taxa, lengths = join(blocks), sizes(blocks)
+        n_taxa = int(taxa.max()) + 1
+        unions = unite_overlapping(n_taxa, firsts(lengths), taxa, least)
+        if len(np.unique(unions)) == len(blocks):
+            break
+        owners, members = np.divmod(
+            np.unique(unions.repeat(lengths) * np.int64(n_taxa) + taxa), n_taxa
+        )
+        merged = np.split(members.astype(np.intc), np.flatnonzero(np.diff(owners)) + 1)
+        blocks = sorted(merged, key=len, reverse=True)
+    return blocks
+
+
+def _describe(blocks: Sequence[Ints], sources: Sources) -> tuple[str, list[Nth]]:
+    """Name each group by its first source, and by leaves that are its own if it has any."""
+    counts, parts, named = Counter(join(blocks).tolist()), [], []
+    for block in (set(block.tolist()) for block in blocks[:_MOST_NAMED]):
+        first = next(i for i, taxa in enumerate(sources.leaf_sets) if block >= set(taxa.tolist()))
+        labels = [sources.labels[taxon] for taxon in sorted(block, key=lambda t: (counts[t], t))]
+        named.append(Nth("source", first))
+        parts.append(f"that of {named[-1]} has {name_a_few(labels)}")
+    if len(blocks) > _MOST_NAMED:
+        parts.append("and so on")
+    return "; ".join(parts), named

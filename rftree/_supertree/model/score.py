@@ -1,0 +1,52 @@
+"""All that is known of one candidate supertree, from one pass over the sources."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rftree._base.arguments import Floats, Ints
+from rftree._base.pickling import Public
+from rftree._supertree.model.candidate import Candidate
+from rftree._tree import Tree
+
+
+@dataclass(frozen=True, eq=False)
+class TreeScore(Public):
+    """What `SupertreeModel.score` found.
+
+    Attributes
+    ----------
+    tree
+        The tree that was scored: on the sources' taxa, with any polytomies resolved.
+    beta
+        As given, or else fitted to `tree`.
+    log_likelihood, total_distance
+        The weighted sums of the next two.
+    log_likelihoods, distances
+        One for each source, unweighted.
+    """
+
+    tree: Tree
+    beta: float | tuple[float, ...]
+    log_likelihood: float
+    total_distance: float
+    log_likelihoods: Floats = field(repr=False)
+    distances: Ints = field(repr=False)
+
+
+def score_of(
+    tree: Tree, candidate: Candidate, given: float | Floats | None, normalized: bool
+) -> TreeScore:
+    """`candidate` is `tree` set against the sources. Without a `given` beta, one is fitted."""
+    beta = candidate.fit_beta() if given is None else given
+    logs = candidate.log_likelihoods(beta, normalized)
+    return TreeScore(
+        tree,
+        tuple(beta.tolist()) if isinstance(beta, np.ndarray) else float(beta),
+        float(candidate.sources.weights @ logs),
+        candidate.total_distance,
+        logs,
+        candidate.distances.copy(),
+    )

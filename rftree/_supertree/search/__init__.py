@@ -1,0 +1,1 @@
+"""Search for the best supertree: docs/method/supertrees.md."""

@@ -1,0 +1,101 @@
+"""A first supertree, by adding each taxon at its best place."""
+
+from __future__ import annotations
+
+import heapq
+
+import numpy as np
+
+from rftree._base.arguments import Ints, draw_seed
+from rftree._base.clock import Clock
+from rftree._kernels.supertree.rings import add_beside
+from rftree._kernels.supertree.sector import Sector
+from rftree._kernels.supertree.walk import Walk
+from rftree._supertree.model.packing import firsts, join, sizes
+from rftree._supertree.model.rings import empty_ring, to_ring
+from rftree._supertree.model.sources import Sources
+from rftree._supertree.model.space import Landscape, Space
+from rftree._supertree.search.tour import Tour
+
+_WORK_PER_SLICE = 400_000  # nodes visited between looks at the clock
+_FIRST_STAGE, _GROWTH = 32, 1.5
+_WIDE_TIPS = 256
+
+
+def grow(landscape: Landscape, clock: Clock, rng: np.random.Generator) -> tuple[Ints, bool]:
+    """A ring, and whether it is blind: time ran out, so some taxa went anywhere allowed.
+
+    The tree is mended as it grows, since its backbone is cheap to move while it is small.
+    """
+    space, n_tips = landscape.space, landscape.space.sources.n_tips
+    order, n_placed = _order(space, rng), 0
+    tour = Tour(landscape, empty_ring(n_tips), clock.share(0.3), rng)
+    step = _WORK_PER_SLICE // (n_tips + len(space.sources.packed.parents)) + 1
+    while n_placed < n_tips:
+        sector, goal = Sector(tour.ring), min(max(int(_GROWTH * n_placed), _FIRST_STAGE), n_tips)
+        walk = Walk(landscape.moves_in(sector), draw_seed(rng))
+        while n_placed < goal:
+            if n_placed and clock.is_over():
+                return _finish_blindly(space, sector.supertree(), order, n_placed, rng), True
+            start, n_placed = n_placed, min(n_placed + step, goal) if n_placed else 3
+            walk.add_taxa(order, start, n_placed)
+        tour.ring, tour.n_placed = sector.supertree(), n_placed
+        for most_tips, cover in (tour.small, 2), (_WIDE_TIPS, 1):
+            for walk in tour.walks(most_tips, cover):
+                tour.sweep(walk, 0)
+    return tour.ring, False
+
+
+def _finish_blindly(
+    space: Space, ring: Ints, order: Ints, n_placed: int, rng: np.random.Generator
+) -> Ints:
+    for hung in space.hung_constraints[-1:]:  # it has the most tips, and they come first
+        if n_placed < len(hung.tips):
+            ring, n_placed = to_ring(hung, len(order)), len(hung.tips)
+    sisters = order[rng.integers(np.arange(n_placed, len(order)))]
+    add_beside(ring, n_placed, order[n_placed:], sisters)
+    return ring
+
+
+def _order(space: Space, rng: np.random.Generator) -> Ints:
+    """The tips of the constraints come first, so that each later one has a place."""
+    sources = space.sources
+    order = join([np.arange(len(sources.labels), sources.n_tips), _by_source(sources, rng)])
+    n_constraints = np.zeros(sources.n_tips)
+    for hung in space.hung_constraints:
+        n_constraints[hung.tips] += 1
+    return order[np.argsort(-n_constraints[order], kind="stable")].astype(np.intc)
+
+
+def _by_source(sources: Sources, rng: np.random.Generator) -> Ints:
+    """A source's taxa at a time. Next is about the one that has the most taxa in the tree so far.
+
+    Within a source, the taxa that many others have come first, as a scaffold.
+    """
+    leaf_sets, taxa = sources.leaf_sets, join(sources.leaf_sets)
+    counts = np.bincount(taxa)
+    priority = counts * rng.uniform(1, 2, len(counts))
+    holders = np.arange(len(leaf_sets)).repeat(sizes(leaf_sets))[np.argsort(taxa, kind="stable")]
+    first_holder, noise = firsts(counts.astype(np.intc)), rng.uniform(1, 1.5, len(leaf_sets))
+    n_placed, n_left = np.zeros(len(leaf_sets)), sizes(leaf_sets)
+    is_placed, order = np.zeros(len(counts), bool), []
+    queue = [(-rng.random() * size / len(taxa), source) for source, size in enumerate(n_left)]
+    heapq.heapify(queue)
+    while queue:
+        source = heapq.heappop(queue)[1]
+        if not n_left[source]:
+            continue
+        new = leaf_sets[source][~is_placed[leaf_sets[source]]]
+        order.append(new[np.argsort(-priority[new])])
+        is_placed[new] = True
+        touched, gained = np.unique(
+            np.concatenate([holders[first_holder[t] : first_holder[t + 1]] for t in new.tolist()]),
+            return_counts=True,
+        )
+        n_placed[touched] += gained
+        n_left[touched] -= gained
+        touched = touched[n_left[touched] > 0]
+        claims = -n_placed[touched] * noise[touched]
+        for entry in zip(claims.tolist(), touched.tolist(), strict=True):
+            heapq.heappush(queue, entry)
+    return join(order)

@@ -1,0 +1,161 @@
+"""Run the restarts and the bootstrap replicates, and sum them up."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from typing import Any, TypeVar
+
+import numpy as np
+
+from rftree._base.arguments import Ints, Progress, draw_seed
+from rftree._base.clock import Clock
+from rftree._base.tasks import Workers
+from rftree._splits import consensus
+from rftree._supertree.model.candidate import Candidate
+from rftree._supertree.model.criteria import Found, Objective
+from rftree._supertree.model.rings import from_ring, ring_of
+from rftree._supertree.search.bootstrap import replicate, with_supports
+from rftree._supertree.search.climb import Outcome, Plan, restart
+from rftree._supertree.search.result import SupertreeResult
+from rftree._supertree.search.ties import LEAST_DRAWS, centre, draw_ties, is_tied, most_unstable
+from rftree._tree import Tree, star
+
+Item = TypeVar("Item")
+
+_MOST_TIES = 100
+_MOST_UNSTABLE = 10
+
+
+class Search:
+    """At any time, `result` gives what has been found so far."""
+
+    def __init__(self, plan: Plan, workers: Workers, rng: np.random.Generator) -> None:
+        self.plan, self.workers, self.rng = plan, workers, rng
+        self.outcomes: dict[int, Outcome] = {}  # by restart
+        self.centred: Found | None = None
+        self.late_ties: list[Found] = []
+        self.replicates: dict[int, Tree] = {}
+        if plan.objective.beta is None:
+            import_module("scipy.optimize")  # now: it is slow, and the end must come on time
+
+    def run(self, n_restarts: int, n_replicates: int, progress: Progress) -> None:
+        total, plan = n_restarts + n_replicates, self.plan
+        clock = plan.clock.share(0.5) if n_replicates else plan.clock
+        hurried = plan._replace(clock=clock.share(0.85))
+        self.restart(n_restarts, hurried, lambda n: progress(n, total))
+        if not self.best().is_blind:
+            self._settle_ties(clock, lambda _: progress(n_restarts, total))
+        tasks = ((replicate, plan, seed) for _, seed in self._seeds(n_replicates, plan, 0))
+        self.workers.run(
+            tasks, self.replicates.__setitem__, lambda n: progress(n_restarts + n, total)
+        )
+
+    def restart(
+        self, n_restarts: int, plan: Plan, progress: Callable[[int], object] = lambda _: None
+    ) -> None:
+        seeds = self._seeds(n_restarts, plan, 1)
+        tasks = ((_restart_if_in_time, plan, number == 0, seed) for number, seed in seeds)
+        self.workers.run(tasks, self.outcomes.__setitem__, progress)
+
+    def _settle_ties(self, clock: Clock, progress: Callable[[int], object]) -> None:
+        """Centre the best tree among its ties, and draw more if time cut their walk short."""
+        objective, best = self.plan.objective, self.best().best
+        others = [tie.ring for outcome in self._in_order() for tie in outcome.drawn]
+        tasks: list[tuple[Any, ...]] = [
+            (centre, objective, best, others, clock, draw_seed(self.rng))
+        ]
+        if len(self._drawn(best)) < LEAST_DRAWS:
+            tasks.append((draw_ties, objective, best, clock, draw_seed(self.rng)))
+
+        def take(number: int, outcome: Any) -> None:
+            if number:
+                self.late_ties = outcome
+            else:
+                self.centred = outcome
+
+        self.workers.run(tasks, take, progress)
+
+    def _drawn(self, best: Found) -> list[Found]:
+        drawn = (tie for outcome in self._in_order() for tie in outcome.drawn)
+        return [tie for tie in (*drawn, *self.late_ties) if is_tied(tie, best)]
+
+    def _ties(self, best: Found) -> dict[Tree, Ints]:
+        """The best tree and an even spread of its ties, or nothing if too few were drawn."""
+        drawn = self._drawn(best)
+        if len(drawn) < LEAST_DRAWS:
+            return {}
+        others = (found for each in self._in_order() for found in (each.best, *each.equals))
+        tied = [best, *(found for found in others if is_tied(found, best)), *drawn]
+        sources = self.plan.objective.space.sources
+        trees = {from_ring(tie.ring, sources): tie.ring for tie in _spread(tied, 4 * _MOST_TIES)}
+        return dict(_spread(list(trees.items()), _MOST_TIES))
+
+    def _seeds(self, n_tasks: int, plan: Plan, n_needed: int) -> Iterator[tuple[int, int]]:
+        for number in range(n_tasks):
+            if number >= n_needed and plan.clock.is_over():
+                return
+            yield number, draw_seed(self.rng)
+
+    def _in_order(self) -> list[Outcome]:
+        return [self.outcomes[number] for number in sorted(self.outcomes)]
+
+    def best(self) -> Outcome:
+        return max(self._in_order(), key=lambda outcome: (not outcome.is_blind, outcome.best.rank))
+
+    def result_if_any(self) -> SupertreeResult | None:
+        """A tree with taxa placed at random is not worth handing over."""
+        return self.result() if self.outcomes and not self.best().is_blind else None
+
+    def result(self) -> SupertreeResult:
+        best, sources = self.centred or self.best().best, self.plan.objective.space.sources
+        ties = self._ties(best)
+        tree = from_ring(best.ring, sources)
+        replicates = tuple(self.replicates[number] for number in sorted(self.replicates))
+        return _summarize(
+            self.plan.objective,
+            with_supports(tree, replicates, sources.rooted) if replicates else tree,
+            best,
+            ties=tuple(ties),
+            consensus=_shared_edges(list(ties), sources.rooted) if ties else None,
+            unstable_taxa=most_unstable(list(ties.values()), sources, _MOST_UNSTABLE),
+            n_replicates=len(replicates),
+            replicates=replicates,
+        )
+
+
+def _spread(items: list[Item], most: int) -> list[Item]:
+    return [items[i] for i in np.unique(np.linspace(0, len(items) - 1, most).astype(int))]
+
+
+def only_tree(objective: Objective) -> SupertreeResult:
+    """The result on fewer than four tips."""
+    sources = objective.space.sources
+    tree = star(sources.labels)
+    found = objective.judge(ring_of(tree, sources))
+    return _summarize(objective, tree, found, ties=(tree,), consensus=tree)
+
+
+def _summarize(objective: Objective, tree: Tree, found: Found, **others: Any) -> SupertreeResult:
+    sources = objective.space.sources
+    candidate = Candidate(sources, found.ring)
+    beta = objective.beta if found.beta is None else found.beta
+    beta = candidate.fit_beta() if beta is None else beta
+    return SupertreeResult(
+        tree,
+        tuple(beta.tolist()) if isinstance(beta, np.ndarray) else beta,
+        candidate.log_likelihood(beta),
+        candidate.total_distance,
+        missing_splits=int(candidate.missing[sources.weights > 0].sum()),
+        prior="clades" if objective.space.uses_prior else "uniform",
+        **others,
+    )
+
+
+def _shared_edges(trees: list[Tree], rooted: bool) -> Tree:
+    strict = consensus(trees, min_frequency=1, rooted=rooted)
+    return strict.with_supports(np.full(len(strict.parents), np.nan))
+
+
+def _restart_if_in_time(plan: Plan, is_needed: bool, seed: int) -> Outcome | None:
+    return restart(plan, seed) if is_needed or not plan.clock.is_over() else None
