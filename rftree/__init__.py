@@ -80,7 +80,13 @@ __all__ = [
 if TYPE_CHECKING:
     from rftree import c_api as c_api
     from rftree import plot as plot
+    from rftree._compare import *  # noqa: F403
+    from rftree._genes import *  # noqa: F403
     from rftree._genes import Concordance, EdgeModel, FitCheck, ModelFit, concordance
+    from rftree._species import *  # noqa: F403
+    from rftree._splits import *  # noqa: F403
+    from rftree._stability import *  # noqa: F403
+    from rftree._supertree import *  # noqa: F403
     from rftree._supertree import (
         PosteriorSample,
         SupertreeModel,
@@ -93,8 +99,9 @@ else:
     def __getattr__(name):
         if name in ("c_api", "plot"):
             return _import_module(f"rftree.{name}")
-        if name in __all__:
-            for subject in map(_import_module, ["rftree._genes", "rftree._supertree"]):
+        if not name.startswith("_"):
+            subjects = "_compare", "_splits", "_genes", "_stability", "_supertree", "_species"
+            for subject in (_import_module(f"rftree.{subject}") for subject in subjects):
                 if name in subject.__all__:
                     return getattr(subject, name)
         raise AttributeError(f"module 'rftree' has no attribute {name!r}")

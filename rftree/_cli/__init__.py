@@ -9,14 +9,25 @@ from collections.abc import Sequence
 from typing import TextIO
 
 from rftree._base.errors import InputError, for_command_line
-from rftree._cli import drawing, edges, one_tree, pairs, posterior, sets, supertrees
+from rftree._cli import (
+    drawing,
+    edges,
+    edit,
+    one_tree,
+    pairs,
+    posterior,
+    sets,
+    species,
+    stability,
+    supertrees,
+)
 from rftree._cli.arguments import build_parser
 from rftree._cli.paths import check_paths
 from rftree._cli.pictures import prepare_pictures
 from rftree._cli.signals import stopping_on_signals
 from rftree._cli.terminal import discard, tell
 
-_SUBJECTS = (one_tree, pairs, sets, edges, supertrees, posterior, drawing)
+_SUBJECTS = (one_tree, pairs, stability, sets, species, edges, supertrees, posterior, drawing, edit)
 COMMANDS = tuple(command for subject in _SUBJECTS for command in subject.COMMANDS)
 
 BAD_INPUT = 2
