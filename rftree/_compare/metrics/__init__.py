@@ -1,0 +1,1 @@
+"""The metrics, one to a file. `protocol.py` says what each must supply."""
