@@ -1,11 +1,13 @@
 """Whatever a release offered, printed or pickled still works. Each folder is one release."""
 
+import copy
 import inspect
 import json
 import pickle
 import shlex
 from functools import reduce
 
+import numpy as np
 import pytest
 
 import rftree
@@ -52,7 +54,8 @@ def test_names_arguments_and_flags(release, name, released, capsys):
 
 
 def about(value):
-    return pytest.approx(value, rel=1e-12) if isinstance(value, float) else value
+    is_real = isinstance(value, float) or (isinstance(value, list) and float in map(type, value))
+    return pytest.approx(value, rel=1e-12) if is_real else value
 
 
 def as_rows(text, layout):
@@ -60,7 +63,10 @@ def as_rows(text, layout):
         return json.loads(text)
 
     def value(cell):
-        return cell if not cell or cell[0].isalpha() or cell.isdigit() else float(cell)
+        try:
+            return cell if cell[:1].isalpha() or cell.isdigit() else float(cell)
+        except ValueError:
+            return cell
 
     heading, *lines = (line.split("\t") for line in text.splitlines())
     return [dict(zip(heading, map(value, cells), strict=True)) for cells in lines]
@@ -77,9 +83,21 @@ def test_output_keeps_its_fields_in_order(release, line, released, capsys, monke
         assert [new[key] for key in old] == list(map(about, old.values()))
 
 
+def listed(owner, names):
+    """These attributes as the release recorded them, with -1 for NaN."""
+    return [np.nan_to_num(getattr(owner, name), nan=-1).tolist() for name in names.split()]
+
+
 CONTENTS = {
+    "EdgeModel": lambda model, _: listed(model, "betas log_normalizer edge_probabilities"),
+    "FitCheck": lambda check, _: listed(check, "pvalue distances expected pvalues qvalues"),
+    "Concordance": lambda found, _: listed(found, "agree conflict decisive factors"),
+    "Summary": lambda summary, _: [summary.asdsf],
+    "TreeScore": lambda score, _: listed(score, "beta log_likelihood distances"),
+    "TreeTest": lambda test, _: listed(test, "p_kh p_sh p_au"),
+    "PosteriorSample": lambda sample, _: listed(sample, "betas log_likelihoods asdsf ess"),
     "Tree": lambda tree, _: [tree.to_newick(), tree.weight, tree.n_splits],
-    "Distribution": lambda law, _: law.logpmf(law.distances).tolist(),
+    "Distribution": lambda found, _: found.logpmf(found.distances).tolist(),
     "Comparison": lambda result, _: list(vars(result).values())[:9],
     "SupertreeModel": lambda model, tree: [
         *model.labels,
@@ -100,7 +118,11 @@ CONTENTS = {
 def test_pickles_open_whole_and_can_be_stored_again(release, name, released):
     stored = pickle.loads((release / f"{name}.pickle").read_bytes())
     tree = rftree.read_tree(release / "a.nwk")
-    for each in stored, pickle.loads(pickle.dumps(stored)):
+    again = [pickle.dumps(stored, protocol) for protocol in (0, pickle.HIGHEST_PROTOCOL)]
+    assert not any(b"rftree._" in each for each in again)
+    for each in stored, *map(pickle.loads, again), copy.copy(stored), copy.deepcopy(stored):
         assert type(each) is getattr(rftree, name)
         assert CONTENTS[name](each, tree) == list(map(about, released))
         assert name in repr(each)
+        for field in getattr(each, "__dataclass_fields__", ()):  # later ones too
+            assert hasattr(each, field)
