@@ -6,7 +6,7 @@ an error code. Arrays are contiguous, of int32 or float64. Pass ``array.ctypes``
 """
 
 from ctypes import CFUNCTYPE, POINTER, c_double, c_int, c_int32, c_void_p
-from typing import Any
+from typing import Any, NamedTuple
 
 from rftree._kernels.c_interface import functions
 
@@ -44,16 +44,28 @@ def error_message(code: int) -> str:
     return functions.error_message(code)
 
 
+class _Optional(NamedTuple):
+    """An array that may be NULL. Only a void pointer takes 0, so _numba.py checks its type."""
+
+    name: str
+    dtype: str
+
+
 def _function(name: str, *arguments: Any) -> Any:
-    return CFUNCTYPE(c_int, *arguments)(functions.ADDRESSES[name])
+    optional = {i: each for i, each in enumerate(arguments) if isinstance(each, _Optional)}
+    kinds = [c_void_p if i in optional else each for i, each in enumerate(arguments)]
+    function = CFUNCTYPE(c_int, *kinds)(functions.ADDRESSES[name])
+    vars(function)["_rftree_optional"] = optional
+    return function
 
 
 _INTS, _DOUBLES = POINTER(c_int32), POINTER(c_double)
 _TREE = c_int32, _INTS, c_int  # n_nodes, parents, rooted
-_TREE_WITH_TAXA = c_int32, _INTS, c_void_p
+_TREE_WITH_TAXA = c_int32, _INTS, _Optional("taxa", "int32")
+_GRADIENT = _Optional("gradient", "float64")
 
 log_normalizer = _function("log_normalizer", *_TREE, c_double, _DOUBLES)
 expected_distance = _function("expected_distance", *_TREE, c_double, _DOUBLES)
-edge_log_normalizer = _function("edge_log_normalizer", *_TREE, _DOUBLES, _DOUBLES, c_void_p)
+edge_log_normalizer = _function("edge_log_normalizer", *_TREE, _DOUBLES, _DOUBLES, _GRADIENT)
 edge_expected_distance = _function("edge_expected_distance", *_TREE, _DOUBLES, _DOUBLES)
 distance = _function("distance", *_TREE_WITH_TAXA, *_TREE_WITH_TAXA, c_int, _INTS)
