@@ -14,7 +14,8 @@ from rftree._base.errors import Hint, InputError, located, quote, warn
 from rftree._base.memory import check_memory
 from rftree._base.pickling import Public
 from rftree._kernels.splits.consensus import GrowingTree
-from rftree._splits.table import TIED, Frequencies, Splits, Tally, asdsf
+from rftree._splits.diagnostics import asdsf
+from rftree._splits.table import TIED, Frequencies, Splits, Tally
 from rftree._tree import SplitDict, Tree, TreeLike, each_tree, warn_if_unrooted
 
 _BYTES_PER_SPLIT, _BYTES_PER_LABEL = 300, 50  # of a frozenset in a dict, about

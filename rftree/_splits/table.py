@@ -18,7 +18,6 @@ from rftree._splits.leaves import THIS_AND_FIRST, different_leaves
 from rftree._tree import TreeLike, as_tree
 
 TIED = 1e-9  # frequencies this close, relatively, differ only by the rounding of summed weights
-_ASDSF_FREQUENCY = 0.1
 _USE_SUPERTREE = Hint(
     "Trees on different leaves need a supertree: see SupertreeModel.",
     "Trees on different leaves need `rftree supertree`.",
@@ -111,15 +110,3 @@ class Tally:
     def _make_room(self) -> None:
         if (needed := self.splits.table.n_numbers) > len(self._weights):
             self._weights = np.pad(self._weights, (0, 2 * needed - len(self._weights)))
-
-
-def asdsf(chains: Sequence[Frequencies]) -> float:
-    """The average standard deviation of split frequencies among two or more chains.
-
-    As in MrBayes, it is over the splits that reach 0.1 in some chain. It is NaN if none does.
-    """
-    common = [chain.numbers[chain.values >= _ASDSF_FREQUENCY * (1 - TIED)] for chain in chains]
-    numbers = np.unique(np.concatenate(common))
-    if not len(numbers):
-        return math.nan
-    return float(np.std([chain.of(numbers) for chain in chains], axis=0, ddof=1).mean())

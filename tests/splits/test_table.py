@@ -7,7 +7,8 @@ import pytest
 
 from rftree import InputError, as_tree, shapes
 from rftree._kernels.splits.table import SplitTable
-from rftree._splits.table import Splits, Tally, asdsf
+from rftree._splits.diagnostics import asdsf
+from rftree._splits.table import Splits, Tally
 from tests import naive
 
 
