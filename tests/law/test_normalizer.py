@@ -13,6 +13,8 @@ from rftree import (
     read_tree,
     shapes,
 )
+from rftree._kernels.quadrature import quadrature
+from rftree._tree import shape_of
 from tests import naive
 from tests.helpers import MANIFEST, REAL, REFERENCE, TREES, assert_interruptible
 
@@ -31,7 +33,7 @@ def test_real_trees(entry, vector_path):
     assert found == pytest.approx(entry["log_normalizer_at_beta_2"], rel=1e-9, abs=1e-9)
 
 
-@pytest.mark.parametrize("n", [5, 60, 390, 420])  # past 400 leaves, each value needs an exponent
+@pytest.mark.parametrize("n", [5, 60, 300, 420])  # from about 290 leaves, values need exponents
 @pytest.mark.parametrize("shape", TREES)
 def test_against_exact_counts(shape, n, vector_path):
     tree, rooted = TREES[shape](n), n == 60
@@ -46,6 +48,16 @@ def test_against_exact_counts(shape, n, vector_path):
         assert found == pytest.approx(expected[0], rel=1e-12, abs=1e-300)
         found = expected_distance(tree, rooted=rooted, beta=beta)
         assert found == pytest.approx(expected[1], rel=1e-11, abs=1e-300)
+
+
+@pytest.mark.parametrize("shape", TREES)
+def test_rescaling_now_and_then_equals_an_exponent_for_each_value(shape, vector_path):
+    inner = shape_of(TREES[shape](2500), False)
+    rng = np.random.default_rng(0)
+    for most in 0, 1e-9, 1, 3, 8, 80, 400:
+        for betas in np.full(inner.n_inner, float(most)), rng.uniform(0, most, inner.n_inner):
+            expected = quadrature.edge_chances(inner, betas)[0]
+            assert quadrature.edge_log_z(inner, betas) == pytest.approx(expected, rel=1e-12)
 
 
 def test_closed_forms_at_a_hundred_thousand_leaves():

@@ -2,7 +2,7 @@
 #
 # The tree is given as in shape.pxd, with 1 to 1,000,000 inner nodes and at most 1,000,001 leaves.
 # Any root and any post-order will do, but the heaviest child first is fastest. beta is finite and
-# not negative. Up to about 390 leaves, they allocate nothing and never take the GIL, unless
+# not negative. Up to about 290 leaves, they allocate nothing and never take the GIL, unless
 # the values overflow a double. Otherwise MemoryError and KeyboardInterrupt are possible.
 from rftree._kernels.quadrature.series cimport Model, Status
 

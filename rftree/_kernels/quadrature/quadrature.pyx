@@ -53,6 +53,9 @@ cdef extern from "quadrature.h" nogil:
 
     double plain_log_q(int path, int n_points, int n_inner, const int* parents, const int* excess,
                        double eps, const double* betas)
+    enum: SCALED_ROWS
+    double scaled_log_q(int path, int n_points, int n_inner, const int* parents, const int* excess,
+                        double beta, const double* betas, double* space)
     double plain_mean_missing(int path, int n_points, int n_inner, const int* parents,
                               const int* excess, double eps, const double* betas)
     double edge_passes(int path, const EdgeTable*, double* present, double* absent, bint is_wide)
@@ -72,17 +75,24 @@ cdef inline int add_up(int n, const int* values) noexcept nogil:
     return total
 
 
+cdef double add_up_eps(const Model* model, double eps) noexcept nogil:
+    """The sum over the edges. `eps` is that of the model's one beta."""
+    if model.betas == NULL:
+        return model.n_inner * eps
+    cdef double total = 0
+    cdef int node
+    for node in range(model.n_inner - 1):
+        total += exp(-2 * model.betas[node])
+    return total
+
+
 cdef int count_points(const Model* model, int unresolved, double eps) noexcept nogil:
     """The size of the rule. `eps` is that of the model's one beta."""
-    cdef int n_points = points_for(model.n_inner - 1 + unresolved), node
+    cdef int n_points = points_for(model.n_inner - 1 + unresolved)
     if n_points <= PLAIN_POINTS or unresolved:
         return n_points
-    cdef double total_eps = model.n_inner * eps
-    if model.betas != NULL:
-        total_eps = 0
-        for node in range(model.n_inner - 1):
-            total_eps += exp(-2 * model.betas[node])
-    return PLAIN_POINTS if total_eps < 0.25 else n_points  # high powers of y then carry no weight
+    # Where the sum of eps is small, high powers of y carry no weight.
+    return PLAIN_POINTS if add_up_eps(model, eps) < 0.25 else n_points
 
 
 cdef Status find_log_z(const Model* model, double* log_z) noexcept nogil:
@@ -91,9 +101,19 @@ cdef Status find_log_z(const Model* model, double* log_z) noexcept nogil:
     cdef int n_points = count_points(model, unresolved, eps)
     cdef Wide q
     cdef Status status
-    if n_points <= PLAIN_POINTS:
+    cdef void* space
+    # With all PLAIN_POINTS, plain doubles would overflow unless the betas are large.
+    if n_points < PLAIN_POINTS or (n_points == PLAIN_POINTS and add_up_eps(model, eps) < 4):
         log_q = plain_log_q(active_path(), n_points, model.n_inner, model.parents, model.excess,
                             eps, model.betas)
+    if not isfinite(log_q):
+        n_points = points_for(model.n_inner - 1 + unresolved)
+        space = malloc(<size_t>SCALED_ROWS * n_points * sizeof(double) + CACHE_LINE)
+        if space == NULL:
+            return OUT_OF_MEMORY
+        log_q = scaled_log_q(active_path(), n_points, model.n_inner, model.parents, model.excess,
+                             model.beta, model.betas, on_cache_line(space))
+        free(space)
     if not isfinite(log_q):
         status = expand_at_eps(model, 1, &q, NULL)
         if status != DONE:
