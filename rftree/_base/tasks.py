@@ -67,8 +67,11 @@ class Workers:
 
 @contextmanager
 def open_workers(executor: Executor | None, threads: int) -> Iterator[Workers]:
+    """Workers on the caller's executor, which may be a Dask Client, or else on new threads."""
     if executor is not None:
-        yield Workers(executor)
+        # A Client has `submit`, but its futures are not those that `concurrent.futures` waits for.
+        adapt = getattr(executor, "get_executor", None)
+        yield Workers(executor if adapt is None else adapt(pure=False))
         return
     from concurrent.futures import ThreadPoolExecutor
 

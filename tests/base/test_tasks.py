@@ -44,6 +44,7 @@ def test_a_dead_worker_loses_nothing_that_had_finished(n_finished):
         assert result is None
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Time ran out")
 def test_on_a_dask_cluster(caplog):
     from distributed import Client, LocalCluster
@@ -51,7 +52,7 @@ def test_on_a_dask_cluster(caplog):
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "n_workers": 2}
     with LocalCluster(**local, threads_per_worker=1) as cluster, Client(cluster) as client:
         executor, futures = client.get_executor(), []
-        assert noisy_model().search(**OPTIONS, executor=executor) == noisy_model().search(**OPTIONS)
+        assert noisy_model().search(**OPTIONS, executor=client) == noisy_model().search(**OPTIONS)
         submit = executor.submit
         executor.submit = lambda *task: futures.append(submit(*task)) or futures[-1]
         with caplog.at_level(logging.ERROR):

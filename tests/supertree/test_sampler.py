@@ -19,9 +19,9 @@ from rftree._supertree.posterior import legs, sampler
 from rftree._supertree.posterior.diagnostics import compare_chains, effective_size
 from rftree._supertree.posterior.history import History, SplitCounts
 from tests import naive
+from tests.base.test_tasks import DyingPool
 from tests.helpers import assert_interruptible
 from tests.supertree import slow
-from tests.supertree.test_tasks import DyingPool
 
 pytestmark = pytest.mark.filterwarnings("ignore:The sources", "ignore:The place of")
 
@@ -74,7 +74,7 @@ def test_on_a_dask_cluster():
 
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "n_workers": 2}
     with LocalCluster(**local, threads_per_worker=1) as cluster, Client(cluster) as client:
-        sample = small_model().sample_posterior(**OPTIONS, executor=client.get_executor())
+        sample = small_model().sample_posterior(**OPTIONS, executor=client)
     assert sample == small_sample()
 
 
