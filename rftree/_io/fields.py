@@ -17,6 +17,8 @@ class Fields(NamedTuple):
     name: str | None = None
     weight: float = 1.0
     has_unary: bool = False  # whether some node has one child
+    marked_rooted: bool = False  # whether [&R] stood before the tree
+    run: int | None = None  # of a sampler, where one file holds several
 
 
 class RawFields(NamedTuple):

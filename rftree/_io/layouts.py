@@ -5,7 +5,7 @@ import re
 from rftree._base.errors import InputError, name_a_few, quote
 from rftree._io.cautions import Cautions, locate
 from rftree._io.cells import Row, read_rows
-from rftree._io.headed import HeadedPairs
+from rftree._io.headed import HeadedPairs, is_heading
 from rftree._io.source import Source, name_of
 
 _MARKS = {
@@ -15,12 +15,6 @@ _MARKS = {
     **dict.fromkeys(["1", "true", "t", "yes", "y", "x", "+", "wahr", "vrai"], True),
 }
 _TOTAL = re.compile(r"((grand|row|col|column)[ _]?)?(totals?|sums?)[:.]?", re.IGNORECASE)
-_HEADING = re.compile(
-    r"""((?: host|parasite|symbiont|associate|guest|partner|old|new|from|to|original|name|label
-           | id|tip|leaf|taxon|taxa|species|gene|sample|accession | (?:tree|var|v|column)\ ?[12]?
-        )s?[\W_]*)+""",
-    re.IGNORECASE | re.VERBOSE,
-)
 _REMARKS_HEADING = re.compile(r"(note|remark|comment|source|ref(erence)?)s?", re.IGNORECASE)
 
 
@@ -157,11 +151,11 @@ def _listed_pairs(rows: list[Row], separator: str, cautions: Cautions) -> Headed
 
 def _header_of(rows: list[Row]) -> tuple[str, str] | None:
     """The first row if it reads like a header, and the next does not."""
-    if len(rows) < 2 or any(map(_HEADING.fullmatch, rows[1].cells[:2])):
+    if len(rows) < 2 or any(map(is_heading, rows[1].cells[:2])):
         return None
     left, right, *_ = *rows[0].cells, ""
     is_flagged = _third(rows[0]).isdecimal()  # as only a pair is
-    is_header = _HEADING.fullmatch(left) and _HEADING.fullmatch(right) and not is_flagged
+    is_header = is_heading(left) and is_heading(right) and not is_flagged
     return (left, right) if is_header else None
 
 
@@ -211,7 +205,7 @@ def _warn_of_further_partners(rows: list[Row], cautions: Cautions) -> None:
     has_counts = {_third(row).isdecimal() for row in rows[1:] if _third(row)} == {True}
     if has_counts or any(map(_REMARKS_HEADING.fullmatch, first[2:3])):
         return
-    if any(map(_HEADING.fullmatch, first[:2])):
+    if any(map(is_heading, first[:2])):
         rows = rows[1:]
     longer = [row for row in rows if any(cell[:1].isalpha() for cell in row.cells[2:3])]
     is_ragged = any(len(row.cells) == 2 for row in rows)

@@ -215,6 +215,4 @@ class NewickFile:
 def _named(tree: Fields, name: bytes) -> Fields:
     if not name or tree.name is not None or tree is SKIPPED:
         return tree
-    parents, labels, lengths, inner_labels, _, weight, has_unary = tree  # _replace is slow
-    text = decode(name).strip() or None
-    return Fields(parents, labels, lengths, inner_labels, text, weight, has_unary)
+    return Fields(*tree[:4], decode(name).strip() or None, *tree[5:])  # _replace is slow

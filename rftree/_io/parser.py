@@ -30,11 +30,13 @@ class TreeParser:
         cautions: Cautions,
         support_key: str | int | None = None,
         skip: float = 0,
+        repeats: bool = False,
     ) -> None:
         self.scanner = scanner
         self.cautions = cautions
         self.count = 0  # of the trees read so far
         self._skip = skip
+        self._repeats = repeats  # whether leaves may share a label, as in a gene family
         self._support_key = support_key
         self._keys = KEYS
         if isinstance(support_key, str):
@@ -54,11 +56,12 @@ class TreeParser:
             self.count += 1
             return SKIPPED
         parents, labels, lengths, inner_labels, weight, has_unary = newick.parse(
-            scanner, self._keys, names, self._keys is not KEYS
+            scanner, self._keys, names, self._keys is not KEYS, self._repeats
         )
         self._has_weight = weight is not None
         weight = 1.0 if weight is None else weight
-        fields = parents, labels, lengths, inner_labels, name, weight, has_unary
+        is_marked = self.scanner.marked_rooted
+        fields = parents, labels, lengths, inner_labels, name, weight, has_unary, is_marked, None
         tree = tuple.__new__(Fields, fields)  # Fields(...) costs a small tree a twentieth more
         if scanner.cautions:
             for kind, doubt in scanner.cautions.items():

@@ -8,13 +8,13 @@ from typing import Any, TypeAlias
 from rftree._base.errors import InputError, quote
 from rftree._io.source import Source, is_path, name_of
 
-Sources: TypeAlias = Source | Iterable[Source]
+OneOrMoreFiles: TypeAlias = Source | Iterable[Source]
 
 # What file managers, editors and spreadsheets leave in a folder.
 _CLUTTER = re.compile(r"\..*|.*~|~\$.*|#.*#|thumbs\.db|desktop\.ini|icon\r", re.I | re.DOTALL)
 
 
-def expand(sources: Sources) -> list[Source]:
+def expand(sources: OneOrMoreFiles) -> list[Source]:
     """Each file in turn. A folder stands for the files that lie directly in it."""
     given: Iterable[Any] = [sources]
     if isinstance(sources, Iterable) and not isinstance(sources, bytes) and not _is_one(sources):
@@ -35,12 +35,13 @@ def files_in(folder: str | os.PathLike[str]) -> list[str]:
         names = [name for name in os.listdir(folder) if not _CLUTTER.fullmatch(name)]
     except OSError as error:
         cause = f"The folder cannot be read: {error.strerror}."
-        raise InputError(f"{name_of(folder)}: {cause}") from None
+        raise InputError(f"{name_of(folder)}: {cause}", file=name_of(folder)) from None
     paths = [os.path.join(folder, name) for name in sorted(names, key=_natural_order)]
     files = [path for path in paths if not os.path.isdir(path)]
     if not files:
         inside = " The folders inside it are not searched." if paths else ""
-        raise InputError(f"{name_of(folder)}: The folder holds no file.{inside}")
+        name = name_of(folder)
+        raise InputError(f"{name}: The folder holds no file.{inside}", file=name)
     return files
 
 

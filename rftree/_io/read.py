@@ -14,20 +14,26 @@ from rftree._io.nexus import nexus_trees
 from rftree._io.parser import KEYS, MissingKeyError, TreeParser, words_of
 from rftree._io.source import CHUNK_BYTES, encode, split_head
 from rftree._kernels.text import newick
+from rftree._kernels.text.labels import DUPLICATE
 from rftree._kernels.text.scanner import ScanError, Scanner
+
+READ_AS_FAMILY = Hint(
+    "If the tree is a gene family, read it with read_families or Family.from_newick.",
+    "If the trees are gene families, give --families to species, supertree, concordance or fit.",
+)
 
 _MOST_COUNTED = 1_000_000
 _SHORT_TEXT = 1 << 20
 
 
-def parse_tree(text: str) -> Fields:
+def parse_tree(text: str, *, repeats: bool = False) -> Fields:
     """The one tree in Newick or NEXUS text."""
     if not isinstance(text, str):
         raise InputError(f"Expected Newick text as a string, not {quote(text)}.")
     if len(text) < _SHORT_TEXT and (tree := _plain_tree(encode(text))):
         return tree
     advice = "Pass one of them, or use read_tree(io.StringIO(text), index=...)."
-    return only_tree(parse_trees(text), "", "text", advice)
+    return only_tree(parse_trees(text, repeats=repeats), "", "text", advice)
 
 
 def _plain_tree(text: bytes) -> Fields | None:
@@ -44,7 +50,7 @@ def _plain_tree(text: bytes) -> Fields | None:
     return Fields(parents, labels, lengths, inner_labels)
 
 
-def parse_trees(text: str) -> Iterator[Fields]:
+def parse_trees(text: str, *, repeats: bool = False) -> Iterator[Fields]:
     """The trees in Newick or NEXUS text."""
     if _is_like_path(text):
         raise InputError(
@@ -53,7 +59,7 @@ def parse_trees(text: str) -> Iterator[Fields]:
         )
     starts = range(0, len(text), CHUNK_BYTES)
     chunks = (encode(text[start : start + CHUNK_BYTES]) for start in starts)
-    return scan(chunks, Cautions(), "text")
+    return scan(chunks, Cautions(), "text", repeats=repeats)
 
 
 def scan(
@@ -63,14 +69,18 @@ def scan(
     *,
     support_key: str | int | None = None,
     skip: float = 0,
+    repeats: bool = False,
 ) -> Generator[Fields, None, None]:
-    """At least one tree, or an error that names the place. The first `skip` come as SKIPPED."""
+    """At least one tree, or an error that names the place. The first `skip` come as SKIPPED.
+
+    With `repeats`, leaves may share a label.
+    """
     name, count = cautions.file, 0
     try:
         head, chunks = split_head(chunks)
         refuse_other_formats(head)
         scanner = Scanner(head, chunks)
-        parser = TreeParser(scanner, cautions, support_key, skip)
+        parser = TreeParser(scanner, cautions, support_key, skip, repeats)
         file = NewickFile(parser)
         for tree in file.trees():
             count += 1
@@ -90,15 +100,22 @@ def scan(
     except ScanError as error:
         cause, (_, line, column, _) = words_of(error), error.args
         number = f"tree {count + 1:,}" if count or scanner.has_later_tree() else ""
-        raise InputError(locate(cause, name, number, f"line {line}", f"column {column}")) from None
+        raise InputError(
+            locate(cause, name, number, f"line {line}", f"column {column}"),
+            hint=READ_AS_FAMILY if cause.startswith(DUPLICATE) else None,
+            file=name,
+            index=count,
+        ) from None
     except MissingKeyError as error:
         raise InputError(
             locate(str(error), name, f"tree {count + 1:,}"),
             hint=Hint("Check support_key= against it.", "Check --support-key against it."),
+            file=name,
+            index=count,
         ) from None
     except InputError as error:
         number = f"after tree {count:,}" if count else ""
-        raise InputError(locate(str(error), name, number)) from error.__cause__
+        raise InputError(locate(str(error), name, number), file=name) from error.__cause__
 
 
 def only_tree(trees: Iterator[Fields], name: str, kind: str, advice: str | Hint) -> Fields:
@@ -107,9 +124,8 @@ def only_tree(trees: Iterator[Fields], name: str, kind: str, advice: str | Hint)
     if count == 1:
         return tree
     held = f"{count:,}" if count <= _MOST_COUNTED else f"more than {_MOST_COUNTED:,}"
-    raise InputError(
-        locate(f"The {kind} holds {held} trees, but one is wanted.", name), hint=advice
-    )
+    cause = f"The {kind} holds {held} trees, but one is wanted."
+    raise InputError(locate(cause, name), hint=advice, file=name)
 
 
 def _is_like_path(text: str) -> bool:

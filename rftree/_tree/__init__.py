@@ -1,9 +1,25 @@
 """Tree, and the ways to make one."""
 
-from rftree._tree.convert import TreeLike, as_tree, as_trees, each_tree
+from rftree._tree.convert import (
+    Gene,
+    TreeLike,
+    as_tree,
+    as_trees,
+    each_gene,
+    each_tree,
+    single_copy,
+)
 from rftree._tree.edges import supports_of, to_edges, to_nodes
+from rftree._tree.family import Family, whole_tree
 from rftree._tree.layout import Layout, depths_of, lay_out, support_text
-from rftree._tree.read import iter_numbered_trees, iter_trees, read_tree, read_trees
+from rftree._tree.read import (
+    iter_numbered_families,
+    iter_numbered_trees,
+    iter_trees,
+    read_families,
+    read_tree,
+    read_trees,
+)
 from rftree._tree.splits import SplitDict
 from rftree._tree.tree import (
     Tree,
@@ -19,6 +35,8 @@ from rftree._tree.tree import (
 )
 
 __all__ = [
+    "Family",
+    "Gene",
     "Layout",
     "SplitDict",
     "Tree",
@@ -27,16 +45,20 @@ __all__ = [
     "as_trees",
     "count_cherries",
     "depths_of",
+    "each_gene",
     "each_tree",
     "inner_labels",
     "is_binary",
+    "iter_numbered_families",
     "iter_numbered_trees",
     "iter_trees",
     "lay_out",
     "leaf_taxa",
+    "read_families",
     "read_tree",
     "read_trees",
     "shape_of",
+    "single_copy",
     "star",
     "support_text",
     "supports_of",
@@ -44,5 +66,6 @@ __all__ = [
     "to_nodes",
     "trusted_tree",
     "warn_if_unrooted",
+    "whole_tree",
     "without",
 ]

@@ -1,16 +1,22 @@
 """Whatever stands for a tree, as a Tree."""
 
 import os
-from collections.abc import Iterable, Iterator
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, TypeAlias, TypeVar
 
 from rftree._base.errors import InputError, located, quote
 from rftree._io.libraries import ForeignTree, converter_for
 from rftree._io.read import parse_tree, parse_trees
+from rftree._tree.family import Family
 from rftree._tree.tree import Tree, from_fields
 
 TreeLike: TypeAlias = Tree | str | ForeignTree
 """A Tree, Newick text, or another library's tree."""
+
+Gene: TypeAlias = TreeLike | Family
+"""A gene's tree, or a family of genes."""
+
+T = TypeVar("T")
 
 
 def as_tree(obj: TreeLike) -> Tree:
@@ -44,6 +50,8 @@ def as_tree(obj: TreeLike) -> Tree:
     advice = "Pass a Tree, Newick text, or one tree of another library."
     if isinstance(obj, os.PathLike) or hasattr(obj, "read"):
         advice = "Read a file with read_tree, and pass one tree."
+    elif isinstance(obj, Family):
+        advice = "Its species may repeat, so pass the trees of its single_copy_trees()."
     raise InputError(f"Expected a tree, not {type(obj).__name__}. {advice}")
 
 
@@ -56,17 +64,45 @@ def each_tree(objs: Iterable[TreeLike] | str) -> Iterator[Tree]:
     """As `as_trees`, but one at a time. What is no list of trees is refused at once."""
     if isinstance(objs, str):
         return map(from_fields, parse_trees(objs))
-    if isinstance(objs, Tree) or converter_for(objs):  # some iterate over their own nodes
+    return _converted(_checked_list(objs), as_tree)
+
+
+def each_gene(objs: Iterable[Gene] | str) -> Iterator[Tree | Family]:
+    """As `each_tree`, but a `Family` stays one."""
+    if isinstance(objs, str):
+        return each_tree(objs)
+    return _converted(
+        _checked_list(objs), lambda obj: obj if isinstance(obj, Family) else as_tree(obj)
+    )
+
+
+def single_copy(objs: Iterable[Gene] | str, *, rooted: bool = False) -> Iterator[tuple[int, Tree]]:
+    """Each tree, and each family's single-copy trees, after the index of its input.
+
+    Of a family, only the trees that are large enough to have a split are given.
+    """
+    least = 3 if rooted else 4
+    return (
+        (index, tree)
+        for index, gene in enumerate(each_gene(objs))
+        for tree in (
+            gene.single_copy_trees(min_leaves=least) if isinstance(gene, Family) else [gene]
+        )
+    )
+
+
+def _checked_list(objs: Iterable[T]) -> Iterable[T]:
+    if isinstance(objs, Tree | Family) or converter_for(objs):  # some iterate over their own nodes
         raise InputError("Expected a list of trees, not one tree.")
     if isinstance(objs, os.PathLike | bytes) or not isinstance(objs, Iterable):
         raise InputError(f"Expected a list of trees, not {quote(objs)}.")
-    return _converted(objs)
+    return objs
 
 
-def _converted(objs: Iterable[TreeLike]) -> Iterator[Tree]:
-    for number, obj in enumerate(objs, 1):
+def _converted(objs: Iterable[Any], convert: Callable[[Any], T]) -> Iterator[T]:
+    for index, obj in enumerate(objs):
         try:
-            tree = as_tree(obj)
+            converted = convert(obj)
         except InputError as error:
-            raise located(error, number - 1) from None
-        yield tree
+            raise located(error, index) from None
+        yield converted

@@ -1,8 +1,8 @@
-"""Trees from files."""
+"""Trees and gene families from files."""
 
 import math
 import os
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from contextlib import closing
 from itertools import islice
 
@@ -10,17 +10,18 @@ from rftree._base.arguments import check_integer
 from rftree._base.errors import Hint, InputError, located, quote
 from rftree._io.cautions import Cautions, locate
 from rftree._io.fields import Fields
-from rftree._io.paths import Sources, expand
+from rftree._io.paths import OneOrMoreFiles, expand
 from rftree._io.read import only_tree, scan
 from rftree._io.source import Rereader, Source, is_path, name_of
 from rftree._io.supports import check_support_key
 from rftree._tree.collapse import MinSupport, Thresholds
 from rftree._tree.edit import without
+from rftree._tree.family import Family, Names, family_of, species_by
 from rftree._tree.tree import Tree, from_fields
 
 
 def read_trees(
-    source: Sources,
+    source: OneOrMoreFiles,
     *,
     burnin: float = 0.0,
     min_support: MinSupport | None = None,
@@ -55,7 +56,7 @@ def read_trees(
 
 
 def iter_trees(
-    source: Sources,
+    source: OneOrMoreFiles,
     *,
     burnin: float = 0.0,
     min_support: MinSupport | None = None,
@@ -76,7 +77,7 @@ def iter_trees(
 
 
 def iter_numbered_trees(
-    source: Sources,
+    source: OneOrMoreFiles,
     *,
     burnin: float = 0.0,
     min_support: MinSupport | None = None,
@@ -93,6 +94,60 @@ def iter_numbered_trees(
     [('', 2, <Tree: 4 leaves, 1 splits>)]
     """
     return _Reader(burnin, min_support, min_length, support_key, rooted).numbered_trees(source)
+
+
+def read_families(
+    source: OneOrMoreFiles,
+    *,
+    names: Names | None = None,
+    burnin: float = 0.0,
+    min_support: MinSupport | None = None,
+    min_length: float | None = None,
+    support_key: str | int | None = None,
+    rooted: bool = False,
+) -> list[Family]:
+    """Read gene families: trees in which a species may have several leaves.
+
+    Parameters
+    ----------
+    source, burnin, min_support, min_length, support_key, rooted
+        As for `read_trees`.
+    names
+        The species of the leaves: a dict, a table's pairs as from `read_pairs`, or a compiled
+        pattern whose first group is the species. By default each label is a species.
+
+    Examples
+    --------
+    >>> import re
+    >>> from io import StringIO
+    >>> file = StringIO("((cat_1,dog_1),(cat_2,dog_2));")
+    >>> read_families(file, names=re.compile("(.*)_"))[0].species
+    ('cat', 'dog', 'cat', 'dog')
+    """
+    reader = _Reader(burnin, min_support, min_length, support_key, rooted, repeats=True)
+    return [family for _, _, family in reader.numbered_families(source, names)]
+
+
+def iter_numbered_families(
+    source: OneOrMoreFiles,
+    *,
+    names: Names | None = None,
+    burnin: float = 0.0,
+    min_support: MinSupport | None = None,
+    min_length: float | None = None,
+    support_key: str | int | None = None,
+    rooted: bool = False,
+) -> Iterator[tuple[str, int, Family]]:
+    """Yield what `read_families` would give, each after its file's name and its number there.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> list(iter_numbered_families(StringIO("((a,b),(a,c));")))
+    [('', 1, <Family: 4 leaves, 3 species>)]
+    """
+    reader = _Reader(burnin, min_support, min_length, support_key, rooted, repeats=True)
+    return reader.numbered_families(source, names)
 
 
 def read_tree(
@@ -136,7 +191,10 @@ class _Reader:
         min_length: float | None,
         support_key: str | int | None,
         rooted: bool,
+        *,
+        repeats: bool = False,
     ) -> None:
+        self.repeats = repeats  # whether leaves may share a label
         self.burnin = _check_burnin(burnin)
         self.support_key = check_support_key(support_key)
         self.cautions = Cautions()
@@ -144,7 +202,22 @@ class _Reader:
         if min_support is not None or min_length is not None:
             self.thresholds = Thresholds(min_support, min_length, rooted, self.cautions)
 
-    def numbered_trees(self, sources: Sources) -> Generator[tuple[str, int, Tree], None, None]:
+    def numbered_trees(self, sources: OneOrMoreFiles) -> Iterator[tuple[str, int, Tree]]:
+        for path, number, fields in self._numbered_fields(sources):
+            yield path, number, from_fields(fields)
+
+    def numbered_families(
+        self, sources: OneOrMoreFiles, names: Names | None
+    ) -> Iterator[tuple[str, int, Family]]:
+        species_of = species_by(names)
+        for path, number, fields in self._numbered_fields(sources):
+            try:
+                species = species_of(fields.labels)
+            except InputError as error:
+                raise self._placed(error, number) from None
+            yield path, number, family_of(fields, species)
+
+    def _numbered_fields(self, sources: OneOrMoreFiles) -> Iterator[tuple[str, int, Fields]]:
         for source in expand(sources):
             path = os.fsdecode(source) if is_path(source) else name_of(source)
             with self._open(source) as file:
@@ -154,7 +227,7 @@ class _Reader:
                 for number, fields in enumerate(trees, dropped + 1):
                     if self.thresholds is not None:
                         fields = self._collapsed(fields, number)
-                    yield path, number, from_fields(fields)
+                    yield path, number, fields
 
     def one_tree(self, source: Source, index: int | None) -> Tree:
         name = name_of(source)
@@ -170,7 +243,7 @@ class _Reader:
         held = "only 1 tree" if count == 1 else f"only {count:,} trees"
         cause = f"The file holds {held}, so it has no tree number {index + 1:,}."
         hint = Hint(f"The last is index={count - 1}.", f"The last is --index {count}.")
-        raise InputError(locate(cause, name), hint=hint)
+        raise InputError(locate(cause, name), hint=hint, file=name)
 
     def _open(self, source: Source) -> "closing[Rereader]":
         self.cautions.file = name_of(source)
@@ -194,7 +267,9 @@ class _Reader:
 
     def _scan(self, file: Rereader, skip: float, *, is_last_pass: bool) -> Iterator[Fields]:
         chunks = file.chunks(is_last_pass=is_last_pass)
-        return scan(chunks, self.cautions, support_key=self.support_key, skip=skip)
+        return scan(
+            chunks, self.cautions, support_key=self.support_key, skip=skip, repeats=self.repeats
+        )
 
     def _collapsed(self, fields: Fields, number: int) -> Fields:
         if self.thresholds is None:
@@ -204,10 +279,15 @@ class _Reader:
         try:
             return without(fields, self.thresholds.weak_edges(fields))
         except InputError as error:
-            place = ", ".join(
-                filter(None, [self.cautions.file, f"tree {number:,}" if number else ""])
-            )
-            raise (located(error, place) if place else error) from None
+            raise self._placed(error, number) from None
+
+    def _placed(self, error: InputError, number: int) -> InputError:
+        """The error, after the file and the tree's number. A file's only tree has the number 0."""
+        file = self.cautions.file
+        if place := ", ".join(filter(None, [file, f"tree {number:,}" if number else ""])):
+            error = located(error, place, file=file)
+        error.index = max(number - 1, 0)
+        return error
 
 
 def _check_burnin(burnin: float) -> float:

@@ -208,6 +208,7 @@ def test_paths_and_text_are_not_confused(tmp_path):
 
 
 @needs_plain_memory
+@pytest.mark.slow
 @pytest.mark.parametrize("filler", [b"(", b" ", b"(a,", b"a", b"[", b"a\n", b"\0"])
 def test_a_gzip_bomb_is_refused_within_a_gigabyte(filler, tmp_path):
     path = tmp_path / "bomb.gz"
@@ -216,7 +217,7 @@ def test_a_gzip_bomb_is_refused_within_a_gigabyte(filler, tmp_path):
     program = f"{cap}\nimport rftree\nrftree.read_trees({str(path)!r})"
     environment = {"OPENBLAS_NUM_THREADS": "1"}
     run = subprocess.run([sys.executable, "-c", program], capture_output=True, env=environment)
-    assert run.stderr.splitlines()[-1].startswith(b"rftree.InputError")
+    assert run.stderr.splitlines()[-1].startswith(b"rftree.errors.InputError")
 
 
 def test_iter_trees_streams():

@@ -1,1 +1,1 @@
-cpdef tuple first_fault(tuple labels)
+cpdef tuple first_fault(tuple labels, bint repeats=*)

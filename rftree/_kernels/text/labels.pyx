@@ -11,6 +11,8 @@ from libc.string cimport memchr, memset
 
 from unicodedata import normalize
 
+DUPLICATE = "Duplicate leaf label"  # how that fault's message starts
+
 
 cdef extern from "Python.h":
     bint PyUnicode_IS_ASCII(object text)
@@ -41,8 +43,11 @@ def taxa_of(labels):
     return given
 
 
-cpdef tuple first_fault(tuple labels):
-    """None if the labels are valid. Else a leaf's index, a message, and the values for its {}."""
+cpdef tuple first_fault(tuple labels, bint repeats=False):
+    """None if the labels are valid. Else a leaf's index, a message, and the values for its {}.
+
+    With `repeats`, as in a gene family, a label may come more than once.
+    """
     # A bare table of hashes, with most slots empty, waits on memory less than a set.
     cdef size_t size = 4, slot, n_leaves = len(labels)
     cdef Py_ssize_t leaf
@@ -60,6 +65,8 @@ cpdef tuple first_fault(tuple labels):
                 return leaf, f"Leaf {leaf + 1} has no label.", ()
             if not isinstance(label, str):
                 return leaf, f"The label of leaf {leaf + 1} must be a string, not {{}}.", (label,)
+            if repeats:
+                continue
             key = hash(taxon_of(label))
             slot = key & (size - 1)
             while keys[slot] != -1:
@@ -76,7 +83,7 @@ cdef tuple duplicate_of(tuple labels, Py_ssize_t leaf):
     label = labels[leaf]
     for earlier in labels[:leaf]:
         if earlier == label:
-            return leaf, "Duplicate leaf label {}.", (label,)
+            return leaf, DUPLICATE + " {}.", (label,)
         if taxon_of(earlier) == taxon_of(label):
-            return leaf, "Duplicate leaf label {}, the same taxon as {}.", (label, earlier)
+            return leaf, DUPLICATE + " {}, the same taxon as {}.", (label, earlier)
     return None

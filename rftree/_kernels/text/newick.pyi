@@ -12,6 +12,7 @@ def parse(
     keys: tuple[bytes, ...],
     names: Mapping[str, str] | None = None,
     keys_only: bool = False,
+    repeats: bool = False,
 ) -> tuple[
     NDArray[np.intc],
     tuple[str, ...],

@@ -359,7 +359,7 @@ cdef class Parser:
             raise self.unexpected(i)
         return i
 
-    cdef tuple labels(self, names):
+    cdef tuple labels(self, names, bint repeats):
         cdef Scanner s = self.scanner
         cdef tuple labels = PyTuple_New(self.n_leaves)
         cdef WrittenNode *node
@@ -379,7 +379,7 @@ cdef class Parser:
                     raise s.error(error.args[0], node.start) from None
             Py_INCREF(label)  # the tuple takes a reference over
             PyTuple_SET_ITEM(labels, leaf, label)
-        if fault := first_fault(labels):
+        if fault := first_fault(labels, repeats):
             leaf, cause, values = fault
             raise s.error(cause, self.nodes[self.leaves[leaf]].start, values)
         return labels
@@ -466,17 +466,24 @@ cdef Parser find_nodes(Scanner scanner, tuple keys, bint keys_only):
             raise error from None
 
 
-def parse(Scanner scanner not None, tuple keys not None, names=None, bint keys_only=False):
+def parse(
+    Scanner scanner not None,
+    tuple keys not None,
+    names=None,
+    bint keys_only=False,
+    bint repeats=False,
+):
     """Read the tree at the cursor, and move past it.
 
     `keys` are those of the annotations that hold a support, as bytes in lower case, the best
-    first. `names` maps each leaf's text to its label, or raises KeyError with the cause. Returns
-    the parents, labels, lengths, supports and weight, and whether a node has one child.
+    first. `names` maps each leaf's text to its label, or raises KeyError with the cause. With
+    `repeats`, leaves may share a label. Returns the parents, labels, lengths, supports and weight,
+    and whether a node has one child.
     """
     cdef Parser parser = find_nodes(scanner, keys, keys_only)
     fields = (
         parser.column(INT),
-        parser.labels(names),
+        parser.labels(names, repeats),
         parser.column(DOUBLE) if parser.has_lengths else None,
         parser.supports() if parser.has_supports else None,
         parser.weight(),

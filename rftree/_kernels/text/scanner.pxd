@@ -30,6 +30,7 @@ cdef class Scanner:
     cdef bint has_escapes  # whether a backslash has stood before a quote, in quotes
     cdef bint takes_escapes  # whether a backslash in quotes protects the next byte
     cdef public Py_ssize_t position
+    cdef readonly bint marked_rooted  # whether the comment [&R] was passed since `release`
     cdef readonly dict cautions  # the first of each kind, as a ScanError
 
     cdef int read_more(self) except -1

@@ -139,9 +139,11 @@ cdef class Scanner:
             i = self.spaces(i, BLANK)
             if self.data[i] != c"[":
                 return i
-            if self.peek(i + 1) == c"&" and self.peek(i + 2) | 32 == c"w":
-                if self.peek(i + 3) < c"A":
+            if self.peek(i + 1) == c"&" and self.peek(i + 3) < c"A":
+                if self.data[i + 2] | 32 == c"w":
                     self.weight_at = i
+                elif self.data[i + 2] | 32 == c"r" and self.data[i + 3] in b"], ":
+                    self.marked_rooted = True
             i = self.comment(i)
 
     cdef Py_ssize_t comment(self, Py_ssize_t start) except -1:
@@ -347,6 +349,7 @@ cdef class Scanner:
             self.position -= done
         self.released = self.position
         self.weight_at = -1
+        self.marked_rooted = False
 
     def next_byte(self):
         """Move past blanks and comments, and return the byte there, or b"" at the end."""
