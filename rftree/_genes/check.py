@@ -127,7 +127,7 @@ def check_genes(genes: Genes, betas: Floats, rng: np.random.Generator, threads: 
     pvalues, qvalues = np.full((2, len(scores)), np.nan)
     withheld = _reason_to_withhold(genes, residuals, outliers)
     if withheld is None:
-        pvalues, tested = outliers.fine_pvalues(), genes.is_telling
+        pvalues, tested = outliers.fine_pvalues(), genes.is_informative
         qvalues[tested] = false_discovery_rates(pvalues[tested], genes.weights[tested])
     same = np.full(len(joined), beta)
     return FitCheck(
@@ -150,7 +150,7 @@ def _reason_to_withhold(genes: Genes, residuals: Residuals, outliers: Outliers) 
     if not genes.has_whole_weights:
         return "Some weights are not whole numbers, so the trees are not a sample of genes."
     is_suspect = outliers.rough_pvalues() <= _SUSPECT
-    n_suspects, n_genes = genes.weights @ is_suspect, genes.weights @ genes.is_telling
+    n_suspects, n_genes = genes.weights @ is_suspect, genes.weights @ genes.is_informative
     if n_suspects > max(_MOST_SUSPECTS * n_genes, _FEW_SUSPECTS):
         return f"The model does not fit: {n_suspects / n_genes:.0%} of the genes would be outliers."
     if n_suspects < n_genes and residuals.pvalue_of_excess(~is_suspect) <= _MISFIT:

@@ -13,9 +13,9 @@ from rftree._base.arguments import Floats, Ints, check_integer
 from rftree._base.labels import taxa_of
 from rftree._base.records import Record
 from rftree._genes.names import name_clades, name_split
-from rftree._genes.reference import Reference
+from rftree._genes.reference import JudgedTree
 from rftree._genes.rivals import RivalSearch
-from rftree._kernels.edges.overlay import Tally
+from rftree._kernels.edges.overlay import Column
 from rftree._kernels.tree.topology import count_below
 from rftree._tree import Tree, TreeLike, as_tree, shape_of, to_nodes
 
@@ -57,7 +57,7 @@ class Concordance(Record):
     second_swap: Floats
     rival_counts: Floats
     rival_ties: NDArray[np.bool_]
-    _places: Ints  # as in Reference
+    _places: Ints  # as in JudgedTree
     _rivals: tuple[tuple[int, ...], ...]  # of each node: its cuts, as in rivals.py
 
     @property
@@ -149,8 +149,8 @@ def concordance(tree: TreeLike, trees: Iterable[TreeLike], *, rooted: bool = Fal
     >>> sorted(found.rival(2))
     ['a', 'c']
     """
-    reference = Reference(as_tree(tree), rooted)
-    tallies = np.zeros((reference.shape.n_inner, len(Tally)))
+    reference = JudgedTree(as_tree(tree), rooted)
+    tallies = np.zeros((reference.shape.n_inner, len(Column)))
     search = RivalSearch(reference)
     for gene, n_shared in reference.lay_each(trees):
         reference.overlay.tally(tallies, gene.weight)
@@ -161,15 +161,15 @@ def concordance(tree: TreeLike, trees: Iterable[TreeLike], *, rooted: bool = Fal
         return to_nodes(reference.tree, list(values), rooted)
 
     parents, excess, _ = reference.shape.arrays()
-    swaps = np.sort(tallies[:-1, [Tally.NEAR_SWAP, Tally.FAR_SWAP]])
+    swaps = np.sort(tallies[:-1, [Column.NEAR_SWAP, Column.FAR_SWAP]])
     swaps[excess[:-1] + excess[parents[:-1]] > 0] = np.nan
     cuts = [winner.cuts if winner else () for winner in [*winners, None]]
     return Concordance(
         tree=reference.tree,
         rooted=reference.rooted,
-        decisive=per_node(tallies[:-1, Tally.DECISIVE]),
-        agree=per_node(tallies[:-1, Tally.AGREE]),
-        conflict=per_node(tallies[:-1, Tally.CONFLICT]),
+        decisive=per_node(tallies[:-1, Column.DECISIVE]),
+        agree=per_node(tallies[:-1, Column.AGREE]),
+        conflict=per_node(tallies[:-1, Column.CONFLICT]),
         first_swap=per_node(swaps[:, 1]),
         second_swap=per_node(swaps[:, 0]),
         rival_counts=per_node(winner.weight if winner else 0 for winner in winners),

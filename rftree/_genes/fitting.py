@@ -22,7 +22,7 @@ _COSTLY_TOLERANCE = 1e-4  # where each step needs many a Z
 _STALLED = 1e-2  # rounding may stop the search early, but not this far from the peak
 _MOST_STEPS = 5000
 
-Objective = Callable[[Floats], tuple[float, Floats]]
+LogLikelihood = Callable[[Floats], tuple[float, Floats]]
 """A log-likelihood and its gradient."""
 
 
@@ -104,7 +104,7 @@ def _first_guess(absent: Floats) -> Floats:
 
 
 def _maximize(
-    objective: Objective, start: Floats, variances: Floats, tolerance: float = _TOLERANCE
+    objective: LogLikelihood, start: Floats, variances: Floats, tolerance: float = _TOLERANCE
 ) -> Floats:
     """`variances` are roughly those of the counts that the betas multiply. They set the scale."""
     from scipy.optimize import Bounds, minimize

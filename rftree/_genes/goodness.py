@@ -22,7 +22,9 @@ _NEGLIGIBLE = 1e-15  # a probability that no simulation would meet
 _ROUNDING = 1e-9
 
 
-class _Law(NamedTuple):
+class _Pmf(NamedTuple):
+    """A probability mass function, without its negligible tails."""
+
     distances: Ints
     chances: Floats
 
@@ -32,7 +34,7 @@ class _Law(NamedTuple):
 
 
 class Residuals:
-    """The genes' distances less those expected, and their law under the model.
+    """The genes' distances less those expected, and their distribution under the model.
 
     A gene of weight w stands for w genes. One with polytomies is first resolved as the model
     would resolve it. Fractional weights allow the summaries, but no test.
@@ -43,12 +45,12 @@ class Residuals:
     ) -> None:
         self._genes, self._rng = genes, rng
         tasks = ((group.parents, joined_betas[group.joined]) for group in genes.groups)
-        self._laws = list(map_threads(lambda task: _law(*task), tasks, threads))
-        means = [law.mean for law in self._laws]
+        self._pmfs = list(map_threads(lambda task: _distance_pmf(*task), tasks, threads))
+        means = [pmf.mean for pmf in self._pmfs]
         self.expected = np.array([0 if g.group is None else means[g.group] for g in genes.genes])
 
-        telling = np.flatnonzero(genes.is_telling).tolist()
-        rows = [row for number in telling for row in self._resolve(joined_betas, number)]
+        informative = np.flatnonzero(genes.is_informative).tolist()
+        rows = [row for number in informative for row in self._resolve(joined_betas, number)]
         numbers, distances, self._counts = np.array(rows).T
         self._numbers, self._distances = numbers.astype(int), distances.astype(int)
         self._values = distances - self.expected[self._numbers]
@@ -63,24 +65,24 @@ class Residuals:
         merged = gene.refinements
         if merged is None or merged.joined.max() < 0 or not gene.weight:
             return [(number, least, gene.weight)]
-        law = _law(merged.parents, merged.betas(joined_betas))
-        more = law.distances - (merged.shape.n_leaves - 2 - merged.shape.n_inner)
+        pmf = _distance_pmf(merged.parents, merged.betas(joined_betas))
+        more = pmf.distances - (merged.shape.n_leaves - 2 - merged.shape.n_inner)
         n_copies = int(gene.weight) if self._genes.has_whole_weights else 1
-        counts = self._rng.multinomial(n_copies, law.chances) * (gene.weight / n_copies)
+        counts = self._rng.multinomial(n_copies, pmf.chances) * (gene.weight / n_copies)
         return [(number, least + more[i], counts[i]) for i in np.flatnonzero(counts)]
 
     def shares(self) -> tuple[Floats, Floats]:
         """The share of the genes at each distance from 0 up: as seen, and under the model."""
         size = max(group.shape.max_distance for group in self._genes.groups) + 1
         modelled = np.zeros(size)
-        for law, weight in zip(self._laws, self._weights, strict=True):
-            modelled[law.distances] += weight * law.chances
+        for pmf, weight in zip(self._pmfs, self._weights, strict=True):
+            modelled[pmf.distances] += weight * pmf.chances
         seen = np.bincount(self._distances, self._counts, size)
         return seen / seen.sum(), modelled / modelled.sum()
 
     def spreads(self) -> tuple[float, float]:
         """The root mean square of the residuals: as seen, and under the model."""
-        variances = [law.chances @ (law.distances - law.mean) ** 2 for law in self._laws]
+        variances = [pmf.chances @ (pmf.distances - pmf.mean) ** 2 for pmf in self._pmfs]
         seen = np.average(self._values**2, weights=self._counts)
         return math.sqrt(seen), math.sqrt(np.average(variances, weights=self._weights))
 
@@ -101,16 +103,16 @@ class Residuals:
 
     @cached_property
     def _simulated_moments(self) -> tuple[Floats, Floats]:
-        """The means and variances in whole sets of distances, drawn from their exact laws."""
+        """The means and variances of whole sets of distances, each drawn from its exact pmf."""
         sums, squares = np.zeros((2, _N_REPLICATES))
-        for law, count in zip(self._laws, self._weights.astype(np.int64).tolist(), strict=True):
-            values = law.distances - law.mean
+        for pmf, count in zip(self._pmfs, self._weights.astype(np.int64).tolist(), strict=True):
+            values = pmf.distances - pmf.mean
             if count < len(values):
-                drawn = self._rng.choice(values, (_N_REPLICATES, count), p=law.chances)
+                drawn = self._rng.choice(values, (_N_REPLICATES, count), p=pmf.chances)
                 sums += drawn.sum(axis=1)
                 squares += (drawn**2).sum(axis=1)
             else:
-                counts = self._rng.multinomial(count, law.chances, _N_REPLICATES)
+                counts = self._rng.multinomial(count, pmf.chances, _N_REPLICATES)
                 sums += counts @ values
                 squares += counts @ values**2
         means = sums / self._weights.sum()
@@ -121,10 +123,10 @@ def _upper_tail(drawn: Floats, seen: float) -> float:
     return (1 + int(np.sum(drawn >= seen - _ROUNDING * (1 + abs(seen))))) / (1 + len(drawn))
 
 
-def _law(parents: Ints, betas: Floats) -> _Law:
-    """That of the distance from a rooted tree, whose labels do not matter."""
+def _distance_pmf(parents: Ints, betas: Floats) -> _Pmf:
+    """Of the distance from a rooted tree, whose labels do not matter."""
     n_leaves = len(parents) - len(np.unique(parents[:-1]))
-    law = edge_distribution(trusted_tree(parents, ("",) * n_leaves), betas, True, 1)
-    chances = law.pmf(law.distances)
+    whole = edge_distribution(trusted_tree(parents, ("",) * n_leaves), betas, True, 1)
+    chances = whole.pmf(whole.distances)
     is_likely = chances > _NEGLIGIBLE
-    return _Law(law.distances[is_likely].astype(np.intc), chances[is_likely] / chances.sum())
+    return _Pmf(whole.distances[is_likely].astype(np.intc), chances[is_likely] / chances.sum())

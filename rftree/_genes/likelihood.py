@@ -1,7 +1,8 @@
 """The likelihood of genes with a beta for each edge: docs/method/edges.md.
 
 Genes that leave the same restricted tree form a group, and share its Z. The edges of all the
-restricted trees stand in one long array, each tree's in the order of its Shape: the "joined" edges.
+restricted trees stand in one long array, each tree's in the order of its Shape. They are called
+"joined" edges, as each is a path of the reference's edges that the missing taxa no longer part.
 """
 
 from __future__ import annotations
@@ -13,7 +14,7 @@ import numpy as np
 
 from rftree._base.arguments import Floats, Ints
 from rftree._base.memory import check_memory
-from rftree._genes.reference import Reference
+from rftree._genes.reference import JudgedTree
 from rftree._kernels.edges.overlay import Verdict
 from rftree._kernels.quadrature import quadrature
 from rftree._kernels.tree import topology
@@ -25,7 +26,7 @@ NEVER_LOST = 1e9  # the largest beta that the kernels tell apart: no tree can af
 
 
 class Group(NamedTuple):
-    """A restricted tree, hung from one of its leaves, which is left out as a root would be."""
+    """A restricted tree, rooted at one of its leaves, which is then left out."""
 
     parents: Ints
     shape: Shape
@@ -58,7 +59,7 @@ class Gene(NamedTuple):
 class Genes:
     """Gene trees, reduced to what their likelihood needs."""
 
-    def __init__(self, reference: Reference, trees: Iterable[TreeLike]) -> None:
+    def __init__(self, reference: JudgedTree, trees: Iterable[TreeLike]) -> None:
         check_edge_table(reference.shape)
         self.reference = reference
         self.groups: list[Group] = []
@@ -68,7 +69,7 @@ class Genes:
         self.weights = np.array([gene.weight for gene in self.genes])
         self.has_whole_weights = bool(np.all(self.weights % 1 == 0) and self.weights.sum() < 2**53)
         # Whether the gene's taxa leave the reference an inner edge.
-        self.is_telling = np.array(
+        self.is_informative = np.array(
             [g.group is not None and len(self.groups[g.group].nodes) > 0 for g in self.genes]
         )
 
@@ -169,7 +170,7 @@ def _refinements(group: Group, verdicts: Ints, merged: Ints) -> Refinements:
     return Refinements(parents, shape, np.append(joined[order[_nodes_of_edges(shape)]], -1))
 
 
-def _sum_matrix(reference: Reference, starts: Ints, ends: Ints) -> Any:
+def _sum_matrix(reference: JudgedTree, starts: Ints, ends: Ints) -> Any:
     """The sparse matrix that adds up the reference's betas along each joined edge."""
     from scipy.sparse import csr_array
 

@@ -17,7 +17,7 @@ from rftree._genes.check import FitCheck, check_genes
 from rftree._genes.fitting import fit_edge_betas, match_supports
 from rftree._genes.likelihood import Genes
 from rftree._genes.names import name_clades
-from rftree._genes.reference import Reference
+from rftree._genes.reference import JudgedTree
 from rftree._io.supports import NAME_THE_FIELD, may_be_concordance, scale_of, support_values
 from rftree._kernels.edges.betas import node_chances, plain_betas
 from rftree._kernels.quadrature import quadrature
@@ -43,10 +43,10 @@ _MOST_NAMED = 20
 
 
 class EdgeModel(Public):
-    """A law of binary trees in which each inner edge of a given tree has its own beta.
+    """A distribution of binary trees in which each inner edge of a given tree has its own beta.
 
     A binary tree's probability is the product of exp(-2 beta) over the edges that it lacks,
-    divided by Z. With equal betas this is the law of `distribution` and `sample_trees`. A tree
+    divided by Z. With equal betas this is the model of `distribution` and `sample_trees`. A tree
     with polytomies has the summed probability of its refinements. For a tree on fewer taxa,
     `tree` is restricted to those, and joined edges add their betas.
 
@@ -99,14 +99,14 @@ class EdgeModel(Public):
             `tree` lacks are ignored, with a warning.
         """
         tree = as_tree(tree)
-        betas = fit_edge_betas(Genes(Reference(tree, rooted), trees))
+        betas = fit_edge_betas(Genes(JudgedTree(tree, rooted), trees))
         return cls(tree, to_nodes(tree, betas, rooted), rooted=rooted)
 
     @classmethod
     def from_supports(cls, tree: TreeLike, *, rooted: bool = False) -> EdgeModel:
         """The model in which each edge's probability is its support.
 
-        Of all laws with these supports it has the greatest entropy, so it assumes nothing about
+        Of all models with these supports it has the greatest entropy, so it assumes nothing about
         the rivals of an edge. Supports are percentages if any exceeds 1 by more than rounding. An
         edge without one gets beta 0. So does an edge whose support is lower than chance allows:
         between firm neighbours that is a third. A warning names both kinds.
@@ -162,12 +162,12 @@ class EdgeModel(Public):
         return self._chances
 
     def distribution(self) -> Distribution:
-        """The law of the Robinson-Foulds distance from `tree` to a binary tree on all its taxa."""
+        """That of the Robinson-Foulds distance from `tree` to a binary tree on all its taxa."""
         return edge_distribution(self._tree, self._betas, self._rooted)
 
     def log_probabilities(self, trees: Iterable[TreeLike]) -> Floats:
         """The natural logarithm of each tree's probability, whatever its weight."""
-        genes = Genes(Reference(self._tree, self._rooted), trees)
+        genes = Genes(JudgedTree(self._tree, self._rooted), trees)
         return genes.log_probabilities(genes.paths @ self._betas[:-1])
 
     def sample(self, size: int, rng: Seed = None) -> list[Tree]:
@@ -203,7 +203,7 @@ class EdgeModel(Public):
         """
         rng, threads = as_generator(rng), count_threads(threads)
         check_fit_leaves(self._tree.n_leaves)
-        genes = Genes(Reference(self._tree, self._rooted), trees)
+        genes = Genes(JudgedTree(self._tree, self._rooted), trees)
         return check_genes(genes, self._betas[:-1], rng, threads)
 
     def __getstate__(self) -> tuple[int, Tree, list[float], bool]:

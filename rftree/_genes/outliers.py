@@ -38,7 +38,7 @@ class Outliers:
         self._weights, self._threads = genes.weights, threads
         self._members: list[list[int]] = [[] for _ in genes.groups]
         for number, gene in enumerate(genes.genes):
-            if gene.group is not None and genes.is_telling[number]:
+            if gene.group is not None and genes.is_informative[number]:
                 self._members[gene.group].append(number)
         costs = np.array([2 * joined_betas[gene.lost].sum() for gene in genes.genes])
         self._groups = [

@@ -1,4 +1,4 @@
-"""The tree whose edges are judged, and the genes laid over it one at a time."""
+"""The reference tree, whose edges are compared with one gene after another."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ class _Places(dict[str, int]):
         return place
 
 
-class Reference:
+class JudgedTree:
     """A tree, ready for genes. Its edges are numbered as the inner nodes of its Shape.
 
     Its leaves, with one for the root if that counts, take places around a circle, so that each

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rftree._base.arguments import Floats, Ints
-from rftree._genes.reference import Reference
-from rftree._kernels.edges.overlay import Tally
+from rftree._genes.reference import JudgedTree
+from rftree._kernels.edges.overlay import Column
 from rftree._splits import table
 from rftree._tree import Tree
 
@@ -30,7 +30,7 @@ class Winner(NamedTuple):
 
 
 class RivalSearch:
-    def __init__(self, reference: Reference) -> None:
+    def __init__(self, reference: JudgedTree) -> None:
         self._reference = reference
         self._complete = table.Tally(table.Splits(reference.tree.labels, reference.rooted))
         self._lightest = np.inf
@@ -55,7 +55,7 @@ class RivalSearch:
         }
         self._add_partial_genes({edge: found for edge, found in others.items() if found})
         return [
-            self._winner(found | others.get(edge, {}), tallies[edge, Tally.CONFLICT])
+            self._winner(found | others.get(edge, {}), tallies[edge, Column.CONFLICT])
             for edge, found in enumerate(swaps)
         ]
 
@@ -71,7 +71,7 @@ class RivalSearch:
         if not len(lower) == len(upper) == 3:
             return {}
         near, far = tuple(sorted(lower ^ upper)), tuple(sorted(lower | upper))
-        return {near: tally[Tally.NEAR_SWAP], far: tally[Tally.FAR_SWAP]}
+        return {near: tally[Column.NEAR_SWAP], far: tally[Column.FAR_SWAP]}
 
     def _commonest_in_complete_genes(self, tallies: Floats) -> dict[int, dict[Cuts, float]]:
         """One gene alone has many splits against an edge, so a split must be in more than one."""
@@ -84,7 +84,7 @@ class RivalSearch:
         places = np.empty(len(splits.labels), np.intc)
         places[splits.taxa(self._reference.tree.labels)] = self._reference.places[: len(places)]
         best, n_found = np.zeros((2, len(self._starts)))
-        edges = np.flatnonzero(tallies[:-1, Tally.CONFLICT])
+        edges = np.flatnonzero(tallies[:-1, Column.CONFLICT])
         for i in np.argsort(-weights, kind="stable"):
             is_open = (best[edges] <= weights[i] * (1 + table.TIED)) & (n_found[edges] < _MOST_TIED)
             edges = edges[is_open]
@@ -114,17 +114,17 @@ class RivalSearch:
         if not others:
             return
         overlay, edges = self._reference.overlay, np.array(list(others))
-        tallies = np.zeros((self._reference.shape.n_inner, len(Tally)))
+        tallies = np.zeros((self._reference.shape.n_inner, len(Column)))
         for gene in self._partial:
             tallies[edges] = 0
             self._reference.lay(gene)
             overlay.tally(tallies, 1)
-            for edge in edges[tallies[edges, Tally.CONFLICT] > 0].tolist():
+            for edge in edges[tallies[edges, Column.CONFLICT] > 0].tolist():
                 for cuts in others[edge]:
                     others[edge][cuts] += gene.weight * overlay.has_split(np.array(cuts, np.intc))
 
 
-def _arcs(reference: Reference) -> tuple[Ints, Ints, list[tuple[set[int], set[int]]]]:
+def _arcs(reference: JudgedTree) -> tuple[Ints, Ints, list[tuple[set[int], set[int]]]]:
     """For each edge: where its lower side starts and ends, and the cuts around its two nodes."""
     parents, _, attachments = reference.shape.arrays()
     n = reference.shape.n_leaves

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 _GREY, _PALE_ORANGE = "0.8", "#F5C871"
 _MOST_BARS = 60
-_HIDDEN_TAIL = 1e-3  # of a model's law, beyond the genes
+_HIDDEN_TAIL = 1e-3  # of a model's distribution, beyond the genes
 _LARGEST_PIE = 15  # points
 
 
@@ -104,10 +104,10 @@ def fit(
     title: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the genes' distances beside the laws with one beta and with a beta for each edge.
+    """Draw the genes' distances beside those expected with one beta and with one for each edge.
 
     Pass the arguments of `EdgeModel.fit`, or the result of `EdgeModel.check` alone. Where genes
-    lack taxa, each law is the mixture of those for the genes' own taxa.
+    lack taxa, each curve is the mixture of the distributions for the genes' own taxa.
     """
     if isinstance(tree, FitCheck):
         check = tree

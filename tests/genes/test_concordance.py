@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import rftree
-from rftree._genes.reference import Reference
+from rftree._genes.reference import JudgedTree
 from rftree._kernels.edges.overlay import Verdict
 from tests import naive
 from tests.genes.twins import Problem, conflicts, random_problem, weighted
@@ -96,7 +96,7 @@ def test_a_far_jump_is_found_and_counted_in_partial_genes():
 
 def test_small_genes_of_a_large_tree():
     tree, rng = rftree.shapes.yule(600, rng=1), random.Random(1)
-    reference = Reference(tree, False)
+    reference = JudgedTree(tree, False)
     for seed in range(30):
         part = tree.restrict(rng.sample(tree.labels, 12))
         (gene,) = rftree.sample_trees(part, 1.0, 1, rng=seed)

@@ -12,7 +12,7 @@ import rftree
 from rftree import EdgeModel, InputError
 from rftree._base import memory
 from rftree._genes.likelihood import _sum_matrix
-from rftree._genes.reference import Reference
+from rftree._genes.reference import JudgedTree
 from rftree._tree import to_edges, to_nodes
 from tests import naive
 from tests.genes.twins import (
@@ -258,7 +258,7 @@ def test_a_support_rounded_past_certainty_keeps_its_scale(weak, firm):
 
 def test_joined_edges_past_32_bits_are_refused_and_do_not_crash(monkeypatch):
     monkeypatch.setattr(memory, "_physical", lambda: 10**10)
-    reference = Reference(rftree.shapes.caterpillar(70_000), False)
+    reference = JudgedTree(rftree.shapes.caterpillar(70_000), False)
     parents = reference.shape.arrays()[0]
     cherries = np.setdiff1d(np.arange(len(parents)), parents).astype(np.intc)
     starts, ends = (np.full(62_000, cherry) for cherry in cherries)

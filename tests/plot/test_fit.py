@@ -11,7 +11,7 @@ TREE = "((a,b),c,(d,e));"
 GENES = 6 * [TREE] + 3 * ["((a,c),b,(d,e));"] + ["((a,b),d,(c,e));"]
 
 
-def test_fit_shows_the_genes_and_both_laws():
+def test_fit_shows_the_genes_and_both_distributions():
     ax = rftree.plot.fit(TREE, GENES, ax=Figure().add_subplot())
     bars = [(bar.get_center()[0], bar.get_height()) for bar in ax.patches]
     np.testing.assert_allclose(bars, [(0, 0.6), (2, 0.4), (4, 0)], atol=1e-12)

@@ -1,10 +1,10 @@
-# A rooted tree in Tree's form (post-order, no node with one child), with Day's table for looking
-# up its clades. Rank the leaves as they come, and each clade is a run of ranks.
+# A rooted tree in Tree's form (post-order, no node with one child), with the table of Day (1985) for
+# looking up its clades. Number the leaves as they come (their "ranks"), and each clade is a run.
 from cpython.mem cimport PyMem_Malloc
 from libc.limits cimport INT_MAX
 
 
-# A set of leaves, by their ranks in some order.
+# A set of leaves: the least and greatest of their ranks in some order, and how many they are.
 cdef struct Span:
     int low
     int high

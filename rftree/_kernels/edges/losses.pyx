@@ -1,4 +1,4 @@
-"""What drawn trees lose of the tree near which they were drawn."""
+"""The cost of the clades of a tree that are absent from trees drawn near it."""
 
 from cpython.mem cimport PyMem_Free
 

@@ -13,7 +13,7 @@ class Verdict(IntEnum):
     CONFLICTS = 2
     UNRESOLVED = 3
 
-class Tally(IntEnum):
+class Column(IntEnum):
     DECISIVE = 0
     AGREE = 1
     CONFLICT = 2

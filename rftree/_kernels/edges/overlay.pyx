@@ -1,8 +1,10 @@
-"""Lay one gene tree after another over a reference tree: docs/method/edges.md.
+"""Compare one gene tree after another with each edge of a reference tree: docs/method/edges.md.
 
-Both trees are restricted to the leaves that they share, and hung from the last of these, which is
-then dropped. So every split is a clade. A gene of k leaves takes time k log k at most, however
-large the reference is.
+Both trees are pruned to the leaves that they share, and rooted at the last of these, which is then
+dropped. So every split is a clade. A gene of k leaves takes time k log n at most.
+
+A leaf's "place" is its number in an order of all the reference's leaves in which the clades are
+runs. Its "rank" is its number among the shared leaves alone.
 """
 
 cimport cython
@@ -20,6 +22,7 @@ from rftree._kernels.edges.clades cimport (
     find_spans,
     joined,
 )
+from rftree._kernels.splits.ancestors cimport Ancestors, common_ancestor
 from rftree._kernels.tree.shape cimport Shape
 from rftree._kernels.tree.topology cimport hang_from, is_leaf
 
@@ -33,7 +36,7 @@ cpdef enum Verdict:  # of a gene, on the edge above a node of the restricted ref
     UNRESOLVED       # the edge fits inside one of the gene's polytomies
 
 
-cpdef enum Tally:    # the columns that `tally` adds to
+cpdef enum Column:   # of the table that `tally` adds to
     DECISIVE
     AGREE
     CONFLICT
@@ -60,11 +63,9 @@ cdef class Overlay:
     # The reference. Its leaves are numbered by place: sorted by their inner nodes.
     cdef Shape shape
     cdef int[::1] attachments     # of each place
-    cdef int[::1] depths          # of each inner node
-    cdef int[:, ::1] highest      # [j, v]: the greatest of the 2^j parents from that of v on
-    cdef unsigned char[::1] levels  # floor(log2) of each number
+    cdef Ancestors ancestors      # among its inner nodes
 
-    # The gene that was laid last.
+    # The current gene.
     cdef int n_shared
     cdef int[::1] places          # of the shared leaves, in increasing order: by rank
     cdef int[::1] rank_of         # of each place; -1 between genes
@@ -78,12 +79,12 @@ cdef class Overlay:
     cdef int[::1] origins         # the inner node of the reference; -1 for a leaf
     cdef int[::1] first_children
     cdef int[::1] verdicts
-    cdef int[::1] hosts           # of an unresolved edge: the gene's polytomy
+    cdef int[::1] hosts           # of an unresolved edge: the gene's polytomy that could hold it
     cdef Span* spans              # in the gene's ranks
     cdef Pieces* pieces
     cdef int[::1] node_of         # of each inner node of the reference that is an origin
     cdef int[::1] leaf_nodes      # of each rank
-    cdef int[::1] holders         # of each node of the gene: the least clade that holds it
+    cdef int[::1] holders         # of each node of the gene: the least clade here that holds it
 
     cdef int[::1] waiting         # while a tree is built, the nodes that have no parent yet
     cdef int n_waiting
@@ -92,19 +93,10 @@ cdef class Overlay:
     cdef int[:, ::1] gene_storage, raw_storage
 
     def __cinit__(self, Shape shape not None):
-        cdef int n = shape.n_leaves, node
+        cdef int n = shape.n_leaves
         parents, _, attachments = shape.arrays()
         self.shape, self.attachments = shape, np.sort(attachments)
-        self.depths = np.zeros(shape.n_inner, np.intc)
-        for node in range(shape.n_inner - 2, -1, -1):
-            self.depths[node] = self.depths[shape.parents[node]] + 1
-        highest = np.tile(parents, (len(parents).bit_length(), 1))
-        for level in range(1, len(highest)):
-            step = 1 << (level - 1)
-            highest[level, :-step] = np.maximum(highest[level - 1, :-step],
-                                                highest[level - 1, step:])
-        self.highest = highest
-        self.levels = (np.frexp(np.arange(shape.n_inner))[1] - 1).astype(np.uint8)
+        self.ancestors = Ancestors(parents)
 
         self.rank_of = np.full(n, -1, np.intc)
         (self.places, self.gene_ranks, self.own_ranks, self.node_of, self.leaf_nodes,
@@ -177,16 +169,14 @@ cdef class Overlay:
 
     cdef inline int ancestor(self, int u, int v) noexcept nogil:
         """The lowest common ancestor of the inner nodes u <= v."""
-        if u == v:
-            return u
-        cdef int level = self.levels[v - u]
-        return max(self.highest[level, u], self.highest[level, v - (1 << level)])
+        return common_ancestor(self.ancestors, u, v)
 
     cdef inline int meeting(self, int low, int high) noexcept nogil:
         """The inner node at which the paths from two ranks to the last shared leaf meet."""
         cdef int u = self.attachments[self.places[low]], v = self.attachments[self.places[high]]
         cdef int last = self.attachments[self.places[self.n_shared - 1]]
-        return min(self.ancestor(u, v), self.ancestor(v, last))
+        cdef int both = self.ancestor(u, v)
+        return both if both <= last else self.ancestor(v, last)
 
     cdef inline int add_node(self, int* parents, int node, int n_children) noexcept nogil:
         """Make `node` the parent of the last waiting nodes. Returns the next node's number."""
@@ -200,7 +190,10 @@ cdef class Overlay:
     cdef void restrict_reference(self) noexcept nogil:
         """Its inner nodes are the meetings of neighbouring ranks, nested by their depths."""
         cdef int last = self.attachments[self.places[self.n_shared - 1]]
-        cdef int rank, node = 0, n_open = 0, origin = -1, depth, turn
+        cdef int rank, node = 0, n_open = 0, origin = -1, depth
+        # Where the path from the current leaf to `last` turns downwards.
+        cdef int turn = self.ancestor(self.attachments[self.places[0]], last)
+        cdef const int* depths = self.ancestors.depths
         cdef OpenNode* top
         self.n_waiting = 0
         for rank in range(self.n_shared - 1):
@@ -209,8 +202,9 @@ cdef class Overlay:
             depth = INT_MIN
             if rank < self.n_shared - 2:
                 origin = self.meeting(rank, rank + 1)
-                turn = self.ancestor(self.attachments[self.places[rank + 1]], last)
-                depth = self.depths[origin] - 2 * self.depths[turn]  # from `last`, less a constant
+                if origin >= last:  # it is an ancestor of `last`
+                    turn = origin
+                depth = depths[origin] - 2 * depths[turn]  # from `last`, less a constant
             while n_open and self.open_nodes[n_open - 1].depth > depth:
                 n_open -= 1
                 top = self.open_nodes + n_open
@@ -281,7 +275,7 @@ cdef class Overlay:
             add_pieces(&pieces[self.parents[node]], pieces[node])
 
     def tally(self, double[:, ::1] tallies not None, double weight):
-        """Add the gene to the Tally of each inner node of the reference whose edge it decides."""
+        """Add the gene to the row of each edge of the reference for which it is decisive."""
         cdef int node, lower, upper
         for node in range(self.n_nodes):
             if self.verdicts[node] == TRIVIAL:
@@ -372,12 +366,12 @@ cdef class Overlay:
         """Where each row of `paths` starts, and where the last ends."""
         bounds = np.zeros(starts.shape[0] + 1, np.int64)
         cdef int64_t[::1] bound = bounds
+        cdef const int* depths = self.ancestors.depths
         cdef Py_ssize_t i
         cdef int u, v
         for i in range(starts.shape[0]):
             u, v = min(starts[i], ends[i]), max(starts[i], ends[i])
-            bound[i + 1] = (bound[i] + self.depths[u] + self.depths[v]
-                            - 2 * self.depths[self.ancestor(u, v)])
+            bound[i + 1] = bound[i] + depths[u] + depths[v] - 2 * depths[self.ancestor(u, v)]
         return bounds
 
     def paths(self, const int[::1] starts not None, const int[::1] ends not None, Py_ssize_t size):
