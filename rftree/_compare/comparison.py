@@ -16,11 +16,11 @@ from rftree._base.pickling import Public
 from rftree._base.text import show_probability
 from rftree._base.threads import count_threads
 from rftree._compare.distances import Power, check_lengths, edge_lengths, is_squared
-from rftree._compare.names import Pairs
 from rftree._compare.nulls import NULLS, Law, Laws, Null, Simulation, UniformLaw
 from rftree._compare.pairing import Paired, pairing_for
 from rftree._kernels.splits.nulls import draw_linked
 from rftree._kernels.splits.pairs import Forest
+from rftree._leaves import Pairs
 from rftree._tree import Tree, TreeLike, as_tree, each_tree, shape_of, warn_if_unrooted
 
 DRAWS = 9999

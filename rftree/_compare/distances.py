@@ -14,7 +14,7 @@ from rftree._base.arguments import Floats, Ints
 from rftree._base.errors import InputError, quote
 from rftree._base.labels import taxa_of
 from rftree._kernels.splits.pairs import Forest
-from rftree._splits.leaves import count_leaves, different_leaves
+from rftree._leaves import count_leaves, different_leaves
 from rftree._tree import Tree, TreeLike, as_tree, shape_of, warn_if_unrooted
 
 Power: TypeAlias = Literal[1, 2]

@@ -15,7 +15,7 @@ from rftree._base.memory import check_memory
 from rftree._base.threads import count_threads, map_threads
 from rftree._compare.distances import LEAVES_PER_TASK, Power, check_lengths, forest_of, is_squared
 from rftree._kernels.splits.matrix import SplitIndex
-from rftree._splits.leaves import THIS_AND_FIRST, different_leaves
+from rftree._leaves import THIS_AND_FIRST, different_leaves
 from rftree._splits.table import Splits
 from rftree._tree import Tree, TreeLike, each_tree, leaf_taxa, warn_if_unrooted
 

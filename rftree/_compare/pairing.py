@@ -11,9 +11,10 @@ import numpy as np
 from rftree._base.arguments import Ints
 from rftree._base.errors import Hint, InputError, name_a_few
 from rftree._base.labels import taxa_of
-from rftree._compare.names import Column, Pairs, Table
 from rftree._compare.reference import Reference
-from rftree._splits.leaves import count_leaves, different_leaves, prune_hint
+from rftree._leaves import Pairs, count_leaves, different_leaves, prune_hint
+from rftree._leaves.renaming import relabelled
+from rftree._leaves.table import Column, Table
 from rftree._tree import Tree, without
 
 _USE_LINKS = Hint(
@@ -83,10 +84,12 @@ class ByNewName(ByLabel):
         if n_paired(ours, theirs) > n_paired(theirs, ours):
             sides.reverse()
         (column, new_names), (self.column, self.new_names) = sides
-        super().__init__(column.rename(reference, new_names, _USE_LINKS), prune)
+        changes = column.changes(reference.labels, new_names)
+        super().__init__(relabelled(reference, changes, _USE_LINKS), prune)
 
     def pair(self, other: Tree) -> Paired:
-        return super().pair(self.column.rename(other, self.new_names, _USE_LINKS))
+        changes = self.column.changes(other.labels, self.new_names)
+        return super().pair(relabelled(other, changes, _USE_LINKS))
 
     def warn_of_unmatched(self, seen: Sequence[Tree] = ()) -> None:
         for tree in seen:
@@ -110,7 +113,7 @@ class ByLinks(ByLabel):
             return n_links, len(found[0] - {None}) + len(found[1] - {None})
 
         if fit(table.right, table.left) > fit(table.left, table.right):
-            table.left, table.right = table.right, table.left
+            self.table = table = table.turned()
         leaf_of = {key: leaf for leaf, key in enumerate(table.left.match(ours))}
         table.left.require_a_match()
         self.linked = defaultdict[str | None, list[int]](list)  # the reference's leaves, by partner

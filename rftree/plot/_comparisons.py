@@ -14,8 +14,8 @@ from rftree._base.arguments import MAX_DISTRIBUTION_LEAVES, Floats, Numbers, See
 from rftree._base.errors import InputError, quote
 from rftree._base.text import shortened, show_probability
 from rftree._compare.comparison import DRAWS, Comparison, Comparisons
-from rftree._compare.names import Pairs
 from rftree._compare.nulls import Law, Null, UniformLaw
+from rftree._leaves import Pairs
 from rftree._tree import TreeLike, as_tree
 from rftree.plot._canvas import BLUE, RED, as_text, prepare_axes
 from rftree.plot._law import draw_law, draw_poisson, finish_law

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from rftree._compare.names import Pairs
 from rftree._compare.pairing import Paired, pairing_for
 from rftree._compare.untangle import shared_edges, untangle
+from rftree._leaves import Pairs
 from rftree._tree import TreeLike, as_tree, lay_out
 from rftree.plot._canvas import BLUE, prepare_axes
 from rftree.plot._trees import draw_tree, figure_size

@@ -1,9 +1,12 @@
+import pickle
+import re
 from io import StringIO
 
 import pytest
 
-from rftree import InputError, compare, compare_many, read_pairs, relabel_trees
+from rftree import InputError, as_tree, compare, compare_many, read_pairs, relabel_trees
 from rftree._compare import comparison
+from rftree._leaves import Renaming, Taxa, renamed_with, renaming
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -89,3 +92,51 @@ def test_a_header_may_share_a_name_with_a_pair():
 def test_a_leaf_with_an_unseen_character_matches_its_copy_in_a_table():
     names = read_pairs(StringIO("a\xa01,x\u200b1\nb,y\n"))
     assert compare("(x\u200b1,y,c);", "(a\xa01,b,c);", names=names).n_leaves == 3
+
+
+def labels_of(trees):
+    return [" ".join(tree.labels) for tree in trees]
+
+
+def test_a_table_may_have_the_old_names_second():
+    table = [("Pinus", "p1"), ("Pinus", "p2"), ("Rosa", "r1"), ("Tilia", "Tilia")]
+    genes = ["(p1,r1,Tilia);", "(p2,r1,x);"]
+    for rows in table, table[1:], [row[::-1] for row in table]:
+        assert labels_of(relabel_trees(genes, rows))[1] == "Pinus Rosa x"
+    with pytest.raises(InputError, match="names no leaf"):  # a dict has a direction
+        list(relabel_trees(genes, {"Rosa": "r1"}))
+
+
+def test_synonyms_are_not_turned_round_because_the_new_names_are_commoner(monkeypatch):
+    trees, synonyms = ["(new,x,y);"] * 3 + ["(old,x,y);"], [("old", "new")]
+    assert set(labels_of(relabel_trees(trees, synonyms))) == {"new x y"}
+    monkeypatch.setattr(renaming, "SAMPLE_LEAVES", 4)
+    with pytest.raises(InputError, match=r"Tree 4: The earlier trees .* 'old', from the first"):
+        list(relabel_trees(trees, synonyms))
+
+
+def test_a_pattern_gives_its_first_group():
+    pattern = re.compile(r"^(\w+)@")
+    with pytest.warns(UserWarning, match="no name in 'out'"):
+        assert labels_of(relabel_trees(["(a@1,b@1,out);"], pattern)) == ["a b out"]
+    assert Renaming(pattern).labels(["a@1", "a@2"]) == ("a", "a")
+    for bad, message in ("@", "group in parentheses"), ("(#)", "in no leaf"), ("(@)", "both"):
+        with pytest.raises(InputError, match=message):
+            list(relabel_trees(["(a@1,b@1,c);"], re.compile(bad)))
+
+
+@pytest.mark.parametrize(
+    "names",
+    [re.compile("(.*)_"), [("A_a", "A_a_1"), ("B_b", "B_b_1")], {"A_a_1": "A_a", "B_b_1": "B_b"}],
+)
+@pytest.mark.parametrize("reference", ["(A_a,B_b);", "(A_a_1,B_b_1);"])
+def test_a_reference_is_renamed_only_if_it_has_the_old_names(names, reference):
+    tree, genes = renamed_with(as_tree(reference), [as_tree("(B_b_1,A_a_1);")], names)
+    assert labels_of([tree, *genes]) == ["A_a B_b", "B_b A_a"]
+
+
+def test_taxa_are_numbered_however_they_are_spelled():
+    taxa = Taxa(["a b", "\xe9"])
+    assert taxa.find(["e\u0301", "a_b", "c"]).tolist() == [1, 0, -1]
+    assert taxa.add(["c d", "a_b", "c_d"]).tolist() == [2, 0, 2]
+    assert pickle.loads(pickle.dumps(taxa)).labels == ["a b", "\xe9", "c d"]

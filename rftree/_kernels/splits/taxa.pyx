@@ -1,6 +1,5 @@
 """Find the taxa of a tree's labels."""
 
-cimport cython
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
@@ -8,34 +7,61 @@ from rftree._kernels.common.stream cimport scramble
 
 import numpy as np
 
+from rftree._kernels.text.labels import taxa_of
 
-@cython.final
-cdef class TaxonIndex:
-    """The taxon of each name, whether that is a string or still lies in Newick text."""
 
-    cdef dict taxa
+cdef class Taxa:
+    """Numbers for taxa, from 0 in the order in which they came, however a label spells them."""
+
+    cdef readonly list labels   # of each taxon, as it was first spelled
+    cdef dict taxa              # the number of each spelling met, and of its `taxa_of`
     cdef uint64_t[::1] words    # the names, each in words of 8 bytes that end with a zero byte
     cdef int[:, ::1] slots      # a hash table of a name's first word and its taxon; or of -1
     cdef int[::1] last_text     # in which each taxon was found
     cdef int n_texts
 
-    def __cinit__(self, dict taxa not None):
-        self.taxa = taxa
+    def __init__(self, labels=()):
+        self.labels, self.taxa = [], {}
+        self.add(labels)
 
-    def find(self, tuple labels not None):
-        """The taxon of each label, or None if some label has none."""
+    def __len__(self):
+        return len(self.labels)
+
+    def __reduce__(self):
+        return Taxa, (self.labels,)
+
+    def add(self, labels):
+        """The number of each label's taxon, which is given one if it is new."""
+        return self.number(tuple(labels), True)
+
+    def find(self, labels):
+        """The number of each label's taxon, or -1."""
+        return self.number(tuple(labels), False)
+
+    cdef number(self, tuple labels, bint adds):
         result = np.empty(len(labels), np.intc)
         cdef int[::1] found = result
+        cdef tuple names = None  # most labels are found as they stand
         cdef Py_ssize_t i
         for i in range(len(labels)):
             taxon = self.taxa.get(labels[i])
             if taxon is None:
-                return None
-            found[i] = taxon
+                if names is None:
+                    names = taxa_of(labels)
+                if names is not labels:
+                    taxon = self.taxa.get(names[i])
+                if adds:
+                    if taxon is None:
+                        taxon = self.taxa[names[i]] = len(self.labels)
+                        self.labels.append(labels[i])
+                    if names is not labels:
+                        self.taxa[labels[i]] = taxon
+                    self.n_texts = 0  # `find_in` must index the names afresh
+            found[i] = -1 if taxon is None else taxon
         return result
 
     def find_in(self, bytes text not None, const int[:, ::1] spans not None):
-        """The same, for labels that start and end at these bytes; also None if one comes twice."""
+        """The taxa of labels at these bytes of Newick text. None if one is new, or comes twice."""
         if not self.n_texts:
             self.index_names()
         self.n_texts += 1
@@ -78,6 +104,16 @@ cdef class TaxonIndex:
                 break
             slot = (slot + 1) & mask
         return slot
+
+
+class TaxonIndex:
+    def __init__(self, taxa):
+        self.taxa = Taxa(sorted(taxa, key=taxa.get))
+        self.find_in = self.taxa.find_in
+
+    def find(self, labels):
+        found = self.taxa.find(labels)
+        return None if found.min() < 0 else found
 
 
 cdef bint is_plain(str name):
