@@ -6,26 +6,24 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
-from itertools import chain
 
 import numpy as np
 
 from rftree._base.arguments import Floats, Seed, check_choice, check_integer, draw_seed
-from rftree._base.errors import Hint, InputError, located
+from rftree._base.errors import Hint, InputError
 from rftree._base.pickling import Public
 from rftree._base.text import show_probability
 from rftree._base.threads import count_threads
 from rftree._compare.distances import Power, check_lengths, edge_lengths, is_squared
 from rftree._compare.nulls import NULLS, Law, Laws, Null, Simulation, UniformLaw
-from rftree._compare.pairing import Paired, pairing_for
+from rftree._compare.pairing import Paired, Pairings
 from rftree._kernels.splits.nulls import draw_linked
 from rftree._kernels.splits.pairs import Forest
 from rftree._leaves import Pairs
-from rftree._tree import Tree, TreeLike, as_tree, each_tree, shape_of, warn_if_unrooted
+from rftree._tree import Tree, TreeLike, as_tree, shape_of, warn_if_unrooted
 
 DRAWS = 9999
 _MAX_DRAWS = 10**12
-_SAMPLE_LEAVES = 100_000  # in the first trees, which tell which way round a table is
 
 
 @dataclass(frozen=True)
@@ -143,9 +141,9 @@ def compare(
     7
     """
     a, b = as_tree(a), as_tree(b)
-    return Comparisons(
-        a, [b], rooted, prune, null, draws, rng, threads, links, names, power
-    ).compare(b)
+    return next(
+        Comparisons(a, [b], rooted, prune, null, draws, rng, threads, links, names, power, False)
+    )
 
 
 def compare_many(
@@ -196,6 +194,7 @@ class Comparisons(Iterator[Comparison]):
         links: Pairs | None,
         names: Pairs | None,
         power: Power | None = None,
+        is_list: bool = True,
     ) -> None:
         check_choice("null", null, NULLS)
         if links is not None and null != "permutation":
@@ -212,43 +211,29 @@ class Comparisons(Iterator[Comparison]):
         self.null, self.rooted, self.has_links = null, bool(rooted), links is not None
         self.simulation = Simulation(self.rooted, draws, seed, count_threads(threads))
 
-        rest = each_tree(others)
-        sample, has_all = ([], False) if links is None and names is None else _first_trees(rest)
-        self._others = chain(sample, rest)
-        self._pairing = pairing_for(reference, sample, bool(prune), links, names)
-        self._has_told_of_names = has_all
-        if has_all and sample:  # now, since a name that is misspelt may explain an error to come
-            self._pairing.warn_of_unmatched(sample)
+        self._pairing = Pairings(reference, others, prune, links, names, is_list)
         self._has_told_of_root = warn_if_unrooted(reference, self.rooted, "The reference")
         is_seeded = null != "uniform"
         self._laws = Laws() if is_seeded else self._pairing.reference.uniform_laws[self.rooted]
 
-        self._n_taken = 0
         self.last: tuple[Comparison, Law, Paired] | None = None
         # By distance and greatest distance: how many trees lay there, and how many by the null.
         self.observed: Counter[tuple[int, int]] = Counter()
         self.expected: defaultdict[tuple[int, int], float] = defaultdict(float)
 
     def __next__(self) -> Comparison:
-        other = next(self._others, None)
-        if other is None:
-            if not self._has_told_of_names:
-                self._has_told_of_names = True
-                self._pairing.warn_of_unmatched()
-            raise StopIteration
-        self._n_taken += 1
+        paired = next(self._pairing)
         try:
-            result = self.compare(other)
+            result = self._compare(paired, self._pairing.other)
         except InputError as error:
-            raise located(error, self._n_taken - 1) from None
+            raise self._pairing.located(error) from None
         assert self.last is not None
         self._tally(result, self.last[1])
         return result
 
-    def compare(self, other: Tree) -> Comparison:
+    def _compare(self, paired: Paired, other: Tree) -> Comparison:
         if self.squared is not None:
             check_lengths(other, "The second tree")
-        paired = self._pairing.pair(other)
         if not self._has_told_of_root:
             self._has_told_of_root = warn_if_unrooted(other, self.rooted, "A compared tree")
         shared, law = self._test_links(paired) if self.has_links else self._test_leaves(paired)
@@ -316,15 +301,3 @@ class Comparisons(Iterator[Comparison]):
         arrays = paired.a.parents, paired.b.parents, ends_a, ends_b
         law = self._laws.get(lambda: self.simulation.links(a, b, ends_a, ends_b), *arrays)
         return int(shared), law
-
-
-def _first_trees(trees: Iterator[Tree]) -> tuple[list[Tree], bool]:
-    """Some trees from the start, and whether they are all that there is."""
-    sample: list[Tree] = []
-    n_leaves = 0
-    for tree in trees:
-        sample.append(tree)
-        n_leaves += tree.n_leaves
-        if n_leaves > _SAMPLE_LEAVES and len(sample) > 1:
-            return sample, False
-    return sample, True

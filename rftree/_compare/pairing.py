@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from rftree._base.arguments import Ints
-from rftree._base.errors import Hint, InputError, name_a_few
+from rftree._base.errors import Hint, InputError, located, name_a_few
 from rftree._base.labels import taxa_of
-from rftree._compare.reference import Reference
-from rftree._leaves import Pairs, count_leaves, different_leaves, prune_hint
-from rftree._leaves.renaming import relabelled
+from rftree._compare.metrics.protocol import Batch
+from rftree._compare.reference import ReferenceIndex
+from rftree._leaves import Names, Pairs, Renaming, count_leaves, different_leaves, prune_hint
+from rftree._leaves.renaming import first_trees, relabelled
 from rftree._leaves.table import Column, Table
-from rftree._tree import Tree, without
+from rftree._tree import Tree, TreeLike, as_tree, each_tree, shape_of, warn_if_unrooted, without
 
 _USE_LINKS = Hint(
     "Where a leaf has several partners, use links=.",
@@ -34,12 +37,81 @@ class Paired(NamedTuple):
     ends_a: Ints
     ends_b: Ints
 
+    def batch(self, rooted: bool) -> Batch:
+        """Both trees, if their leaves are paired one to one. The taxa are the leaves of `a`."""
+        shapes = [shape_of(self.a, rooted), shape_of(self.b, rooted)]
+        taxa = np.arange(shapes[0].n_leaves, dtype=np.intc)
+        root = taxa[self.a.n_leaves :]  # one more leaf, if rooted
+        return Batch.of(shapes, [taxa, np.append(self.ends_a, root)], rooted)
+
+
+def pair_two(a: TreeLike, b: TreeLike, rooted: bool, prune: bool, names: Names | None) -> Paired:
+    """Two trees on their shared leaves. If pruning leaves no split, they are refused."""
+    a, b = as_tree(a), as_tree(b)
+    paired = next(Pairings(a, [b], prune, None, names, is_list=False))
+    check_enough_shared(a, b, paired.a.n_leaves, rooted)
+    return paired
+
+
+def check_enough_shared(a: Tree, b: Tree, n_shared: int, rooted: bool) -> None:
+    """Also warn of a root that looks like an accident."""
+    if n_shared < min(4 - rooted, max(a.n_leaves, b.n_leaves)):
+        raise InputError(
+            f"The trees share only {count_leaves(n_shared)}, "
+            f"and a distance needs at least {4 - rooted}."
+        )
+    if not warn_if_unrooted(a, rooted, "The first tree"):
+        warn_if_unrooted(b, rooted, "The second tree")
+
+
+class Pairings(Iterator[Paired]):
+    """A reference paired with each of the other trees in turn, at the cost of that tree's size.
+
+    If the others are a list to the user, an error says which of them is at fault.
+    """
+
+    def __init__(
+        self,
+        reference: Tree,
+        others: Iterable[TreeLike],
+        prune: bool,
+        links: Pairs | None = None,
+        names: Names | None = None,
+        is_list: bool = True,
+    ) -> None:
+        rest = each_tree(others)
+        sample, has_all = ([], False) if links is None and names is None else first_trees(rest)
+        self._others, self._is_list = chain(sample, rest), is_list
+        self._rule = _rule_for(reference, sample, bool(prune), links, names)
+        self.reference = self._rule.reference
+        self.index, self.other = -1, reference  # of the latest of the others, as it was given
+        self._has_warned = has_all
+        if has_all and sample:  # now, since a name that is misspelt may explain an error to come
+            self._rule.warn_of_unmatched(sample)
+
+    def __next__(self) -> Paired:
+        other = next(self._others, None)
+        if other is None:
+            if not self._has_warned:
+                self._has_warned = True
+                self._rule.warn_of_unmatched()
+            raise StopIteration
+        self.index, self.other = self.index + 1, other
+        try:
+            return self._rule.pair(other)
+        except InputError as error:
+            raise self.located(error) from None
+
+    def located(self, error: InputError) -> InputError:
+        """An error about the latest tree."""
+        return located(error, self.index) if self._is_list else error
+
 
 class ByLabel:
     """Leaves go together if they name the same taxon."""
 
     def __init__(self, reference: Tree, prune: bool) -> None:
-        self.reference, self.prune = Reference.of(reference), prune
+        self.reference, self.prune = ReferenceIndex.of(reference), prune
 
     def pair(self, other: Tree) -> Paired:
         reference, ends_a = self.reference, self.reference.find_leaves(other)
@@ -97,6 +169,23 @@ class ByNewName(ByLabel):
         self.table.warn_of_unmatched(self.table.left, self.table.right)
 
 
+class ByPattern(ByLabel):
+    """A pattern renames the leaves of the other trees, and the reference's if they need it."""
+
+    def __init__(
+        self, reference: Tree, prune: bool, pattern: re.Pattern[str], sample: Sequence[Tree]
+    ) -> None:
+        self.renaming = Renaming(pattern)
+        self.renaming.read_ahead(sample, reference.labels)
+        super().__init__(self.renaming.tree(reference, may_be_done=True), prune)
+
+    def pair(self, other: Tree) -> Paired:
+        return super().pair(self.renaming.tree(other))
+
+    def warn_of_unmatched(self, seen: Sequence[Tree] = ()) -> None:
+        self.renaming.finish()
+
+
 class ByLinks(ByLabel):
     """A table links leaves many to many. It is read whichever way round links more of them."""
 
@@ -146,19 +235,21 @@ class ByLinks(ByLabel):
         self.table.warn_of_unmatched(self.table.left, self.table.right)
 
 
-def pairing_for(
-    reference: Tree, sample: Sequence[Tree], prune: bool, links: Pairs | None, names: Pairs | None
+def _rule_for(
+    reference: Tree, sample: Sequence[Tree], prune: bool, links: Pairs | None, names: Names | None
 ) -> ByLabel:
     if links is not None and names is not None:
         raise InputError("Give a table of links or a table of names, not both.")
     if links is not None:
         return ByLinks(reference, prune, links, sample)
+    if isinstance(names, re.Pattern):
+        return ByPattern(reference, prune, names, sample)
     if names is not None:
         return ByNewName(reference, prune, names, sample)
     return ByLabel(reference, prune)
 
 
-def _restricted(reference: Reference, other: Tree, ends_a: Ints, ends_b: Ints) -> Paired:
+def _restricted(reference: ReferenceIndex, other: Tree, ends_a: Ints, ends_b: Ints) -> Paired:
     leaves_a, in_a = np.unique(ends_a, return_inverse=True)
     leaves_b, in_b = np.unique(ends_b, return_inverse=True)
     if len(leaves_b) < other.n_leaves:

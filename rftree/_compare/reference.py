@@ -17,10 +17,10 @@ from rftree._tree import Tree, leaf_taxa, trusted_tree
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-_KEPT: dict[int, Reference] = {}  # by the id of each living Tree that has been a reference
+_KEPT: dict[int, ReferenceIndex] = {}  # by the id of each living Tree that has been a reference
 
 
-class Reference:
+class ReferenceIndex:
     """What is worth keeping about a tree from one comparison to the next."""
 
     def __init__(self, tree: Tree) -> None:
@@ -29,11 +29,11 @@ class Reference:
         self.uniform_laws = {False: Laws(), True: Laws()}  # unrooted and rooted
 
     @staticmethod
-    def of(tree: Tree) -> Reference:
+    def of(tree: Tree) -> ReferenceIndex:
         """The same one each time, for as long as `tree` lives."""
         reference = _KEPT.get(id(tree))
         if reference is None:
-            reference = _KEPT[id(tree)] = Reference(tree)
+            reference = _KEPT[id(tree)] = ReferenceIndex(tree)
             weakref.finalize(tree, _KEPT.pop, id(tree), None)
         return reference
 

@@ -43,6 +43,18 @@ def renamed_with(
     return renaming.tree(reference, may_be_done=True), renaming.each(trees)
 
 
+def first_trees(trees: Iterator[Tree]) -> tuple[list[Tree], bool]:
+    """Enough trees from the start to judge a table by, and whether they are all that there is."""
+    sample: list[Tree] = []
+    n_leaves = 0
+    for tree in trees:
+        sample.append(tree)
+        n_leaves += len(tree.labels)
+        if n_leaves > SAMPLE_LEAVES and len(sample) > 1:
+            return sample, False
+    return sample, True
+
+
 class Renaming:
     """New names for leaves. Those that `names` does not name keep their labels.
 
@@ -84,7 +96,7 @@ class Renaming:
                 taken.append(tree)
                 yield tree.labels
                 n_leaves += len(tree.labels)
-                if n_leaves > SAMPLE_LEAVES and not isinstance(trees, Sequence):
+                if n_leaves > SAMPLE_LEAVES and not isinstance(trees, list | tuple):
                     return
 
         self._rule.orient(sample(), reference)

@@ -50,8 +50,8 @@ def comparison(
     Poisson approximation of the uniform null is drawn.
     """
     a, b = as_tree(a), as_tree(b)
-    results = Comparisons(a, [b], rooted, prune, null, draws, rng, None, links, names)
-    results.compare(b)
+    results = Comparisons(a, [b], rooted, prune, null, draws, rng, None, links, names, None, False)
+    next(results)
     return _draw_tail(prepare_axes(ax, title), results)
 
 

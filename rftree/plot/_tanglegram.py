@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from matplotlib.collections import LineCollection
 
-from rftree._compare.pairing import Paired, pairing_for
+from rftree._compare.pairing import Paired, Pairings
 from rftree._compare.untangle import shared_edges, untangle
 from rftree._leaves import Pairs
 from rftree._tree import TreeLike, as_tree, lay_out
@@ -37,10 +37,8 @@ def tanglegram(
     options are those of `rftree.compare`. Without `links`, a line joins equal labels. The place
     of `ax` is divided in three, and `ax` keeps the middle.
     """
-    a, b = as_tree(a), as_tree(b)
-    pairing = pairing_for(a, [b], bool(prune), links, None)
-    pairing.warn_of_unmatched([b])
-    return draw_tanglegram(pairing.pair(b), bool(rooted), "", title, ax)
+    paired = next(Pairings(as_tree(a), [as_tree(b)], prune, links, is_list=False))
+    return draw_tanglegram(paired, bool(rooted), "", title, ax)
 
 
 def draw_tanglegram(

@@ -12,7 +12,7 @@ from scipy import stats
 
 from rftree import InputError, Tree, as_tree, compare, compare_many, distribution, read_tree, shapes
 from rftree._compare import nulls as _nulls
-from rftree._compare.reference import Reference
+from rftree._compare.reference import ReferenceIndex
 from tests import naive
 from tests.helpers import DATA, assert_interruptible
 
@@ -191,7 +191,7 @@ def test_the_law_is_computed_once_for_each_leaf_set(null, name, monkeypatch):
 def test_what_is_kept_for_a_reference_goes_with_it():
     a = shapes.uniform(9, rng=0)
     compare(a, a)
-    kept = weakref.ref(Reference.of(a))
+    kept = weakref.ref(ReferenceIndex.of(a))
     del a
     assert kept() is None
 
@@ -212,7 +212,7 @@ def test_the_reference_is_restricted_as_a_tree_is():
         lengths = [rng.random() for _ in tree.parents]
         tree = Tree.from_parents(tree.parents, tree.labels, lengths=lengths)
         leaves = sorted(rng.sample(range(tree.n_leaves), rng.randint(1, tree.n_leaves)))
-        found = Reference.of(tree).restrict(np.array(leaves, np.intc))
+        found = ReferenceIndex.of(tree).restrict(np.array(leaves, np.intc))
         expected = tree.restrict([tree.labels[leaf] for leaf in leaves])
         assert (found.labels, found.parents.tolist()) == (
             expected.labels,

@@ -7,11 +7,11 @@ import pytest
 from scipy import stats
 
 from rftree import InputError, as_tree, compare, compare_many, read_pairs, read_tree, shapes
-from rftree._compare.pairing import pairing_for
+from rftree._compare.pairing import Pairings
 from rftree._compare.untangle import count_crossings, shared_edges, untangle
 from tests import naive
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*children at its root")
+pytestmark = pytest.mark.filterwarnings("ignore:.*children at its root", "ignore:The table")
 either_rooting = pytest.mark.parametrize("rooted", [False, True])
 
 
@@ -58,7 +58,7 @@ def test_the_statistic_follows_the_definition(rooted):
         seen.add(result.shared_splits)
 
         a, b = as_tree(naive.newick(a)), as_tree(naive.newick(b))
-        for marks in shared_edges(pairing_for(a, [b], True, links, None).pair(b), rooted):
+        for marks in shared_edges(next(Pairings(a, [b], True, links)), rooted):
             assert set(marks) - {0} == set(range(1, result.shared_splits + 1))
     assert seen >= {0, 1, 2}
 
@@ -162,7 +162,7 @@ def test_untangling_keeps_the_trees_and_the_links():
     for _ in range(10):
         a, b, links = random_case(rng, 10, 12, 16)
         a, b = as_tree(naive.newick(a)), as_tree(naive.newick(b))
-        before = pairing_for(a, [b], True, links, None).pair(b)
+        before = next(Pairings(a, [b], True, links))
         after = untangle(before)
         assert pairs_of(after) == set(links)
         for old, new in (before.a, after.a), (before.b, after.b):
@@ -175,5 +175,5 @@ def test_untangling_keeps_the_trees_and_the_links():
 def test_equal_trees_untangle_wholly():
     a = shapes.yule(60, rng=0)
     b = a.ladderize()
-    paired = pairing_for(a, [b], False, None, None).pair(b)
+    paired = next(Pairings(a, [b], False, None))
     assert count_crossings(paired) > count_crossings(untangle(paired)) == 0

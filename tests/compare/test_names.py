@@ -5,7 +5,6 @@ from io import StringIO
 import pytest
 
 from rftree import InputError, as_tree, compare, compare_many, read_pairs, relabel_trees
-from rftree._compare import comparison
 from rftree._leaves import Renaming, Taxa, renamed_with, renaming
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -37,7 +36,7 @@ def test_a_header_is_named_as_one():
 
 
 def test_a_name_that_only_a_late_tree_has_is_no_fault(monkeypatch):
-    monkeypatch.setattr(comparison, "_SAMPLE_LEAVES", 1)
+    monkeypatch.setattr(renaming, "SAMPLE_LEAVES", 1)
     others = 3 * ["((L1,L2),L3,L4);"]
     assert len(list(compare_many(HOSTS, [*others, LICE], names=TABLE, prune=True))) == 4
     with pytest.warns(UserWarning, match=r"1 name .*\n.*'L5'"):
