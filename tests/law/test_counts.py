@@ -15,6 +15,7 @@ from rftree._kernels.common import cpu
 from rftree._kernels.exact import convolution, modular
 from rftree._kernels.exact.program import write_program
 from rftree._law import modular as _modular
+from rftree._law import primes as _primes
 from rftree._tree import shape_of
 from tests import make_values, naive
 from tests.helpers import MANIFEST, REAL, REFERENCE, TREES, assert_interruptible
@@ -93,13 +94,15 @@ def slow_residue(shape, z, prime):
 def check_residue(shape, z, prime=None):
     """On every vector path, of which the widest comes last and stays in use."""
     n_roots = modular.count_roots(shape.n_leaves)
-    prime = prime or _modular._previous_prime(modular.PRIME_LIMIT + 1, n_roots)
+    prime = prime or _primes.previous_prime(modular.PRIME_LIMIT + 1, n_roots)
     expected, found = slow_residue(shape, z, prime), {}
     for path in cpu.available_paths():
         cpu.use_path(path)
-        values = np.zeros(11, np.uintc)
-        modular.evaluate(write_program(shape), shape.n_leaves, prime, z - 10, values)
-        found[path] = values[-1]
+        values = np.zeros((1, z + 1), np.uintc)
+        primes, widths = np.array([[prime], [z + 1]], np.intc)
+        program = write_program(shape)
+        modular.evaluate(program, shape.n_leaves, primes, widths, values, z - 10, z + 1)
+        found[path] = values[0, z]
     assert found == dict.fromkeys(found, expected)
 
 
@@ -132,9 +135,18 @@ def test_products_of_every_block_length(a, b):
 
 def test_the_largest_tree_has_enough_primes_and_the_last_is_sound():
     shape = shape_of(shapes.yule(5000, rng=0), True)
-    primes, needed = _modular._choose_primes(shape)
-    assert math.prod(primes[: needed[0]]) > shapes.n_trees(5001)
-    check_residue(shape, 4998, primes[-1])
+    plan = _primes.plan_for(shape)
+    assert math.prod(plan.primes[: plan.needed[0]].tolist()) > shapes.n_trees(5001)
+    check_residue(shape, 4998, plan.spare_prime)
+
+
+def test_too_few_primes_could_not_pass_unseen(monkeypatch):
+    tree = shapes.uniform(160, rng=0)
+    bounds = _primes.bounds_by_shape(shape_of(tree, False))
+    short = [bound >> 30 * (40 < s < 120) for s, bound in enumerate(bounds)]
+    monkeypatch.setattr(_primes, "bounds_by_shape", lambda _: short)
+    with pytest.raises(RuntimeError, match="fail their check"):
+        count_trees(tree)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -150,8 +162,11 @@ def test_properties_of_random_trees(seed):
     if seed % 2 == 0:
         assert (counts[0], counts[2]) == (1, 2 * (n + rooted - 3))
     assert count_trees(tree, rooted=rooted, method="modular") == counts
-    bounds = _modular.bound_counts(shape_of(tree, rooted))
-    assert all(q <= bound for q, bound in zip(reversed(counts.values()), bounds, strict=True))
+    shape, by_shared = shape_of(tree, rooted), [*reversed(counts.values())]
+    bounds = _primes.bounds_by_size(shape.n_leaves, shape.n_inner - 1)
+    assert all(q <= bound for q, bound in zip(by_shared, bounds, strict=True))
+    bounds = _primes.bounds_by_shape(shape)
+    assert all(1.99 < bound / q < 4.01 for q, bound in zip(by_shared, bounds, strict=True))
 
     shuffled = dict(zip(tree.labels, rng.sample(tree.labels, n), strict=True))
     assert count_trees(tree.relabel(shuffled), rooted=rooted) == counts
@@ -221,6 +236,7 @@ def test_primes_run_in_other_processes(small_tasks):
         assert count_trees(tree, rooted=True, executor=pool) == count_trees(tree, rooted=True)
 
 
+@pytest.mark.slow
 def test_primes_run_on_dask(small_tasks):
     distributed = pytest.importorskip("distributed")
     tree = shapes.uniform(120, rng=1)

@@ -19,7 +19,7 @@ ctypedef struct Functions:  # each is GMP's mpz_ function of that name
     void (*addmul_ui)(Integer*, const Integer*, unsigned long) noexcept nogil
     unsigned long (*fdiv_ui)(const Integer*, unsigned long) noexcept nogil
     size_t (*sizeinbase)(const Integer*, int) noexcept nogil
-    char* (*get_str)(char*, int, const Integer*) noexcept nogil
+    void* (*export)(void*, size_t*, int, size_t, int, size_t, const Integer*) noexcept nogil
 
 cdef Functions mpz
 

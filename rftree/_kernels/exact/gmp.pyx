@@ -12,7 +12,7 @@ cdef int load_functions() except -1:
     library = open_gmp()
     cdef void** table = <void**>&mpz
     cdef size_t address
-    names = "init clear set set_ui add sub mul_ui addmul addmul_ui fdiv_ui sizeinbase get_str"
+    names = "init clear set set_ui add sub mul_ui addmul addmul_ui fdiv_ui sizeinbase export"
     for index, name in enumerate(names.split()):  # in the order of Functions
         address = ctypes.cast(library[f"__gmpz_{name}"], ctypes.c_void_p).value
         table[index] = <void*>address
@@ -42,8 +42,10 @@ cdef class Integers:
     cdef list to_list(self):
         cdef list values = []
         cdef bytearray digits
+        cdef object from_bytes = int.from_bytes
         cdef Py_ssize_t index
         for index in range(self.length):
-            digits = bytearray(mpz.sizeinbase(self.at + index, 16) + 2)
-            values.append(int(mpz.get_str(digits, 16, self.at + index), 16))
+            digits = bytearray((mpz.sizeinbase(self.at + index, 2) + 63) // 64 * 8)
+            mpz.export(<char*>digits, NULL, -1, 8, -1, 0, self.at + index)  # lowest byte first
+            values.append(from_bytes(digits, "little"))
         return values

@@ -7,9 +7,20 @@ PRIME_LIMIT: int
 
 def count_roots(n_leaves: int) -> int: ...
 def evaluate(
-    program: NDArray[np.intc], n_leaves: int, prime: int, first: int, values: NDArray[np.uintc]
+    program: NDArray[np.intc],
+    n_leaves: int,
+    primes: NDArray[np.intc],
+    widths: NDArray[np.intc],
+    values: NDArray[np.uintc],
+    first: int,
+    last: int,
 ) -> None: ...
-def to_newton_basis(values: NDArray[np.uintc], prime: int) -> None: ...
+def to_newton_basis(
+    primes: NDArray[np.intc], widths: NDArray[np.intc], values: NDArray[np.uintc]
+) -> None: ...
 def recover(
-    newton: NDArray[np.uintc], primes: list[int], needed: list[int], finished: Iterator[int]
+    newton: NDArray[np.uintc],
+    primes: NDArray[np.intc],
+    needed: NDArray[np.intc],
+    finished: Iterator[int],
 ) -> list[int]: ...

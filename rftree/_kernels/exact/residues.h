@@ -60,15 +60,36 @@ static inline int suits_schoolbook(Index na, Index nb) {
 #define LANES_SOURCE "residues_lanes.h"
 #include "each_path.h"
 
-/* Fills values[0 .. count) from z = first on. Returns -1 if memory is short. */
-static int evaluate_residues(int path, unsigned *values, int first, int count, int prime,
-                             const Step *program, int n_steps, int n_leaves) {
+/* Rows of values, each modulo its own prime. Row i has widths[i] of them, from z = 0. */
+typedef struct {
+    unsigned *values;
+    Index stride, n_rows;
+    const int *primes, *widths;
+} Rows;
+
+/* Fills each row from z = first to before z = last. Returns -1 if memory is short. */
+static int evaluate_rows(int path, Rows rows, int first, int last, const Step *program, int n_steps,
+                         int n_leaves) {
     char *memory = malloc(sizeof(Machine) + 64);
     if (!memory) return -1;
     Machine *machine = (Machine *)(memory + (64 - (uintptr_t)memory % 64));
-    machine->has_weights = 0;
-    open_field(&machine->field, prime, n_leaves, count_roots(n_leaves));
-    ON_PATH(path, evaluate)(values, first, count, program, n_steps, machine);
+    for (Index i = 0; i < rows.n_rows; i++) {
+        const int count = (last < rows.widths[i] ? last : rows.widths[i]) - first;
+        machine->has_weights = 0;
+        open_field(&machine->field, rows.primes[i], n_leaves, count_roots(n_leaves));
+        ON_PATH(path, evaluate)(rows.values + i * rows.stride + first, first, count, program,
+                                n_steps, machine);
+    }
     free(memory);
+    return 0;
+}
+
+static int rows_to_newton_basis(int path, Rows rows) {
+    double *space = malloc(2 * (rows.stride + 4 * WIDEST) * sizeof(double));
+    if (!space) return -1;
+    for (Index i = 0; i < rows.n_rows; i++)
+        ON_PATH(path, to_newton_basis)(rows.values + i * rows.stride, rows.widths[i],
+                                       rows.primes[i], space);
+    free(space);
     return 0;
 }
