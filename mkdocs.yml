@@ -22,6 +22,7 @@ nav:
       - log-z.md
       - c-interface.md
   - Reference:
+      - glossary.md
       - conventions.md
       - input.md
       - output.md

@@ -42,6 +42,7 @@ setup(
     ext_modules=cythonize(
         extensions,
         build_dir="build",
+        nthreads=os.cpu_count(),
         shared_utility_qualified_name=CYTHON_UTILITIES,
         compiler_directives={
             "language_level": 3,

@@ -26,7 +26,17 @@ from rftree._law import (
     sample_trees,
 )
 from rftree._splits import Summary, consensus, split_frequencies, summarize
-from rftree._tree import Tree, as_tree, iter_numbered_trees, iter_trees, read_tree, read_trees
+from rftree._tree import (
+    Family,
+    Tree,
+    as_tree,
+    iter_numbered_families,
+    iter_numbered_trees,
+    iter_trees,
+    read_families,
+    read_tree,
+    read_trees,
+)
 from rftree.errors import ConvergenceWarning, InputError, InputWarning
 
 __version__ = "0.2.0"
@@ -37,6 +47,7 @@ __all__ = [
     "ConvergenceWarning",
     "Distribution",
     "EdgeModel",
+    "Family",
     "FitCheck",
     "InputError",
     "InputWarning",
@@ -60,11 +71,13 @@ __all__ = [
     "distribution",
     "expected_distance",
     "get_include",
+    "iter_numbered_families",
     "iter_numbered_trees",
     "iter_samples",
     "iter_trees",
     "log_normalizer",
     "log_normalizers",
+    "read_families",
     "read_pairs",
     "read_tree",
     "read_trees",

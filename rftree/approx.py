@@ -39,15 +39,15 @@ def poisson_mean(tree: TreeLike, *, rooted: bool = False) -> float:
 
 
 def poisson(tree: TreeLike, *, rooted: bool = False) -> Distribution:
-    """The law of the distance if the number of shared splits were Poisson, with `poisson_mean`.
+    """The distance's distribution if the shared splits were Poisson, with `poisson_mean`.
 
     It is cut to the possible distances and rescaled. Its total error falls as 1/n, but its far
     tail can be wrong by hundreds of powers of ten: take p-values from `distribution`.
 
     Examples
     --------
-    >>> law = poisson("((a,b),(c,d),(e,f));")
-    >>> law.pmf(law.distances).round(3)
+    >>> found = poisson("((a,b),(c,d),(e,f));")
+    >>> found.pmf(found.distances).round(3)
     array([0.002, 0.024, 0.195, 0.779])
     """
     tree = as_tree(tree)
@@ -68,7 +68,7 @@ def cherry_probabilities(n: int) -> Floats:
     array([ 0.,  0., 90., 15.])
     """
     n = check_integer("n", n, least=4)
-    check_leaves(n, MAX_NORMALIZER_LEAVES, "the law of the cherries")
+    check_leaves(n, MAX_NORMALIZER_LEAVES, "the distribution of the cherries")
     # The trees with c cherries number n! (n - 4)! / ((n - 2c)! c! (c - 2)! 2^(2c - 2)).
     c = np.arange(2.0, n // 2)
     logs = np.append(0, np.log((n - 2 * c) * (n - 2 * c - 1) / (4 * (c + 1) * (c - 1))).cumsum())
@@ -80,7 +80,7 @@ def cherry_probabilities(n: int) -> Floats:
 def shared_cherry_probabilities(tree: TreeLike, *, rooted: bool = False) -> Floats:
     """The chance that a uniform random binary tree has 0, 1, 2 ... of this tree's cherries.
 
-    This is exact. It stands between the law of the shared splits and its Poisson limit.
+    This is exact. It stands between the distribution of the shared splits and its Poisson limit.
 
     Examples
     --------

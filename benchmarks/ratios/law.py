@@ -1,4 +1,4 @@
-"""The law, log Z, the sampler and the C interface, against E(n) and Z(n)."""
+"""The distribution, log Z, the sampler and the C interface, against E(n) and Z(n)."""
 
 from functools import partial
 from timeit import repeat

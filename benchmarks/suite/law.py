@@ -1,4 +1,4 @@
-"""The law of the distance, log Z and the sampler."""
+"""The distribution of the distance, log Z and the sampler."""
 
 import rftree
 

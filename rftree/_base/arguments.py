@@ -87,7 +87,7 @@ def check_leaves(n_leaves: int, limit: int, job: str, advice: str = "") -> None:
 
 
 def check_fit_leaves(n_leaves: int) -> None:
-    """A check needs the whole law. Whoever fits and then checks asks first, as the fit is slow."""
+    """A check needs the whole distribution. Ask before the fit, which is slow."""
     check_leaves(n_leaves, MAX_DISTRIBUTION_LEAVES, "checking a fit")
 
 

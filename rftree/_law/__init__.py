@@ -1,4 +1,4 @@
-"""The law of the distance: counts, probabilities, log Z and draws."""
+"""The distribution of the distance: counts, probabilities, log Z and draws."""
 
 from rftree._law.counts import count_trees
 from rftree._law.distributions import Distribution, distribution

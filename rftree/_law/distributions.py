@@ -1,4 +1,4 @@
-"""The whole law of the distance, in floating point."""
+"""The whole distribution of the distance, in floating point."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ _LARGEST_BETA = 1e9  # as in the kernel
 def distribution(
     tree: TreeLike, *, rooted: bool = False, beta: float = 0.0, threads: int | None = None
 ) -> Distribution:
-    """Return the law of the Robinson-Foulds distance from `tree` to a random binary tree.
+    """Return the distribution of the Robinson-Foulds distance from `tree` to a random binary tree.
 
     Both far tails keep their relative accuracy. The time grows as n^2.5 for n leaves.
 
@@ -57,12 +57,12 @@ def distribution(
 
     Examples
     --------
-    >>> law = distribution("((a,b),(c,d),(e,f));")
-    >>> law.distances
+    >>> found = distribution("((a,b),(c,d),(e,f));")
+    >>> found.distances
     array([0, 2, 4, 6])
-    >>> law.pmf(law.distances) * 105
+    >>> found.pmf(found.distances) * 105
     array([ 1.,  6., 30., 68.])
-    >>> round(law.cdf(2), 4)
+    >>> round(found.cdf(2), 4)
     0.0667
     """
     beta = check_nonnegative("beta", beta)
@@ -72,7 +72,7 @@ def distribution(
 def edge_distribution(
     tree: Tree, betas: Floats, rooted: bool, threads: int | None = None
 ) -> Distribution:
-    """The law with a beta for the edge above each inner node of the tree's Shape."""
+    """The distribution with a beta for the edge above each inner node of the tree's Shape."""
     common = min(betas[:-1], default=0.0)
     own = np.minimum(betas - common, _LARGEST_BETA)
     with np.errstate(over="ignore"):
@@ -92,7 +92,7 @@ def _checked_shape(tree: Tree, rooted: bool) -> Shape:
 def _weigh(
     shape: Shape, common: float, own: Floats | None, surplus: float | Floats, threads: int | None
 ) -> Distribution:
-    """Each edge's beta is `common`, which only tilts the law, plus its `own`.
+    """Each edge's beta is `common`, which only tilts the distribution, plus its `own`.
 
     `surplus` is taken from the log weight of each distance.
     """
@@ -110,7 +110,7 @@ def _weigh(
 
 
 class Distribution(Public):
-    """The law of a Robinson-Foulds distance. `distribution` makes one.
+    """The distribution of a Robinson-Foulds distance. `distribution` makes one.
 
     The methods follow `scipy.stats`: a number gives a float, and an array gives an array. They
     accept any distance, possible or not, but refuse NaN. The p-value of a distance is `cdf`.
@@ -118,10 +118,10 @@ class Distribution(Public):
 
     Examples
     --------
-    >>> law = distribution("((a,b),c,d);")
-    >>> law.cdf([-1, 0, 1, 2]).round(4)
+    >>> found = distribution("((a,b),c,d);")
+    >>> found.cdf([-1, 0, 1, 2]).round(4)
     array([0.    , 0.3333, 0.3333, 1.    ])
-    >>> law.ppf(0.5)
+    >>> found.ppf(0.5)
     2.0
     """
 
@@ -137,15 +137,15 @@ class Distribution(Public):
 
     @classmethod
     def _new(cls, max_distance: int, log_weights: Floats) -> Distribution:
-        """The law in proportion to these weights, on distances two apart up to `max_distance`."""
+        """In proportion to these weights, on distances two apart up to `max_distance`."""
         mode = log_weights.argmax()
         relative = log_weights - log_weights[mode]
         others = np.concatenate([relative[:mode], relative[mode + 1 :]])
         with np.errstate(under="ignore"):
             logpmf = relative - math.log1p(np.exp(others).sum())
-        law = object.__new__(cls)
-        law.__setstate__((max_distance, logpmf))
-        return law
+        found = object.__new__(cls)
+        found.__setstate__((max_distance, logpmf))
+        return found
 
     def __getstate__(self) -> tuple[int, list[float]]:
         # Built-in types only, so that a pickle outlives the numpy that wrote it.

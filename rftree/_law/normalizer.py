@@ -1,4 +1,4 @@
-"""The normalising constant Z, and the mean distance, without the whole law."""
+"""The normalising constant Z, and the mean distance, without the whole distribution."""
 
 from __future__ import annotations
 

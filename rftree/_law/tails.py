@@ -1,4 +1,4 @@
-"""The chance of sharing at least so many splits, without the whole law."""
+"""The chance of sharing at least so many splits, without the whole distribution."""
 
 from __future__ import annotations
 

@@ -77,7 +77,7 @@ static inline int rftree_log_normalizer(int32_t n_nodes, const int32_t *parents,
     return rftree_api->log_normalizer(n_nodes, parents, rooted, beta, log_z);
 }
 
-/* The mean of d under that law, which is minus the derivative of log Z. The same limit. */
+/* The mean of d under that distribution, which is minus the derivative of log Z. The same limit. */
 static inline int rftree_expected_distance(int32_t n_nodes, const int32_t *parents, int rooted,
                                            double beta, double *mean) {
     if (!rftree_api) return RFTREE_ERROR_NOT_IMPORTED;
@@ -99,7 +99,7 @@ static inline int rftree_edge_log_normalizer(int32_t n_nodes, const int32_t *par
     return rftree_api->edge_log_normalizer(n_nodes, parents, rooted, betas, log_z, gradient);
 }
 
-/* The mean of d under that law. Up to 1,000,000 leaves. */
+/* The mean of d under that distribution. Up to 1,000,000 leaves. */
 static inline int rftree_edge_expected_distance(int32_t n_nodes, const int32_t *parents, int rooted,
                                                 const double *betas, double *mean) {
     if (!rftree_api) return RFTREE_ERROR_NOT_IMPORTED;

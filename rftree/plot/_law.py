@@ -1,4 +1,4 @@
-"""Pictures of the law and of log Z."""
+"""Pictures of the distribution and of log Z."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ def distribution(
     title: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the law of the distance on a log scale and, at beta = 0, its Poisson approximation.
+    """Draw the distance's distribution on a log scale and, at beta = 0, its Poisson limit.
 
     The heights are base-10 logarithms, so probabilities far below 1e-300 have their place.
     If you have ``rftree.distribution`` for these arguments already, pass it as `law`.

@@ -1,1 +1,1 @@
-"""The law in floating point: docs/method/floating-point.md."""
+"""The distribution in floating point: docs/method/floating-point.md."""
