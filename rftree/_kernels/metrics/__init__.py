@@ -1,0 +1,1 @@
+"""The information, transfer and quartet distances. docs/method/metrics.md explains them."""

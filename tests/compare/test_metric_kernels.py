@@ -1,0 +1,149 @@
+"""The information, transfer and quartet kernels, against reference values and slow twins."""
+
+import json
+import random
+
+import numpy as np
+import pytest
+
+from rftree import Tree, as_tree, shapes
+from rftree._compare.metrics.protocol import Batch
+from rftree._compare.metrics.quartet import Quartet
+from rftree._compare.metrics.transfer import Transfer, transfer_indices_of
+from rftree._tree import shape_of
+from tests import naive, naive_metrics
+from tests.helpers import DATA, node_sides
+
+CASES = json.loads((DATA / "metrics.json").read_text())
+FIRST = np.zeros(1, np.intc)
+each_case = pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
+each_rooting = pytest.mark.parametrize("rooted", [False, True])
+
+
+def tree_of(tree):
+    return as_tree(naive.newick(tree) if isinstance(tree, tuple) else tree)
+
+
+def prepare(metric, trees, rooted=False):
+    trees = [tree_of(tree) for tree in trees]
+    number = {label: taxon for taxon, label in enumerate(sorted(trees[0].labels))}
+    taxa = [[*map(number.get, tree.labels), *[len(number)] * rooted] for tree in trees]
+    return metric.prepare(Batch.of([shape_of(tree, rooted) for tree in trees], taxa, rooted))
+
+
+def score(metric, a, b, rooted=False):
+    scores = metric.score(prepare(metric, [a], rooted), FIRST, prepare(metric, [b], rooted), FIRST)
+    return scores._make(values[0] for values in scores)
+
+
+def five_counts(a, b, rooted=False):
+    metric = Quartet()
+    return metric.five_counts(prepare(metric, [a], rooted), prepare(metric, [b], rooted))
+
+
+def indices_by_node(a, b, rooted=False):
+    first, second = prepare(Transfer(), [a], rooted), prepare(Transfer(), [b], rooted)
+    edges = shape_of(a, rooted).edges()
+    return np.where(edges < 0, -1, transfer_indices_of(first, FIRST, second, FIRST)[0, edges])
+
+
+def indices_by_split(a, b, rooted=False):
+    a = tree_of(a)
+    pairs = zip(node_sides(a, rooted), indices_by_node(a, b, rooted).tolist(), strict=True)
+    return {side: index for side, index in pairs if index >= 0}
+
+
+def random_pairs(count, most_leaves, seed=0):
+    """Unrelated trees and contractions of one tree, from binary to nearly a star."""
+    rng = random.Random(seed)
+    for _ in range(count):
+        n = rng.randint(4, most_leaves)
+        a = naive.random_tree(n, rng)
+        b = a if rng.random() < 0.2 else naive.random_tree(n, rng)
+        yield [naive.contract(tree, rng, rng.choice([0, 0, 0.2, 0.5, 0.7])) for tree in (a, b)]
+
+
+def shuffled(tree, seed=0):
+    labels = np.random.default_rng(seed).permutation(tree.labels).tolist()
+    return Tree.from_parents(tree.parents, labels)
+
+
+@each_case
+def test_transfer_reference(case, vector_path):
+    a, b = case["first"], case["second"]
+    assert score(Transfer(), a, b).distance == pytest.approx(case["transfer"], abs=1e-11)
+    everything = frozenset(as_tree(a).labels)
+    found = indices_by_split(a, b)
+    found |= {everything - side: index for side, index in found.items()}
+    assert len(found) == 2 * len(case["transfer_indices"])
+    for side, index in case["transfer_indices"].items():
+        assert found[frozenset(side.split(","))] == index
+
+
+@each_rooting
+def test_transfer_twin(rooted, vector_path):
+    for a, b in random_pairs(40, 70):
+        assert indices_by_split(a, b, rooted) == naive_metrics.transfer_indices(a, b, rooted)
+        distance, greatest, shared = score(Transfer(), a, b, rooted)
+        assert distance == pytest.approx(naive_metrics.transfer(a, b, rooted), abs=1e-12)
+        assert greatest == len(naive.splits(a, rooted)) + len(naive.splits(b, rooted))
+        assert shared == greatest - distance
+
+
+def clade_runs(tree):
+    """The first leaf below each node, and one more than its last."""
+    high = np.cumsum(tree.is_leaf)
+    low = (high - 1).tolist()
+    for node, parent in enumerate(tree.parents[:-1].tolist()):
+        low[parent] = min(low[parent], low[node])
+    return np.array(low), high
+
+
+def assert_some_indices(a, b, count=60):
+    """Check the largest clades and some others by trying every clade of `b`."""
+    indices, n = indices_by_node(a, b), a.n_leaves
+    (low_a, high_a), (low_b, high_b) = clade_runs(a), clade_runs(b)
+    place = {label: leaf for leaf, label in enumerate(a.labels)}
+    places = np.array([place[label] for label in b.labels])
+    nodes = np.flatnonzero(indices >= 0)
+    sizes = (high_a - low_a)[nodes]
+    for node in np.random.default_rng(0).choice(nodes, count, p=sizes**0.5 / sum(sizes**0.5)):
+        inside = np.cumsum(np.append(0, (places >= low_a[node]) & (places < high_a[node])))
+        apart = high_a[node] - low_a[node] + high_b - low_b - 2 * (inside[high_b] - inside[low_b])
+        assert indices[node] == np.minimum(apart, n - apart).min()
+
+
+def large_tree(kind, n, seed):
+    if kind == "polytomies":
+        return tree_of(naive.random_tree(n, random.Random(seed), 0.4))
+    if kind in ("uniform", "yule"):
+        return getattr(shapes, kind)(n, rng=seed)
+    return shuffled(getattr(shapes, kind)(n), seed)
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    [
+        ("uniform", "uniform"),
+        ("caterpillar", "balanced"),
+        ("balanced", "polytomies"),
+        ("polytomies", "caterpillar"),
+    ],
+)
+def test_transfer_of_large_trees(kinds):
+    """These have too many unshared splits to try every pair."""
+    assert_some_indices(large_tree(kinds[0], 7000, 1), large_tree(kinds[1], 7000, 2), 300)
+
+
+@each_case
+def test_quartet_reference(case):
+    assert five_counts(case["first"], case["second"]) == tuple(case["quartets"].values())
+
+
+@each_rooting
+def test_quartet_twin(rooted):
+    for a, b in random_pairs(150, 20):
+        same, different, *_ = counts = naive_metrics.quartet_counts(a, b, rooted)
+        assert five_counts(a, b, rooted) == counts
+        expected = sum(counts[1:4]), sum(counts), same - different / 2
+        assert score(Quartet(), a, b, rooted) == expected
