@@ -1,7 +1,8 @@
 """A table's pairs, with the rows that may be its header or remarks."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
 
 _HEADING = r"""(?ix)
     ((?: host|parasite|symbiont|associate|guest|partner|old|new|from|to|original|name|label
@@ -19,18 +20,23 @@ class HeadedPairs(list[tuple[str, str]]):
 
     `header` is a first row that reads like one, and is not in the list. `remarks` are the pairs
     from rows that start with '#' but have the table's shape, whether or not they are in the list.
+    `spellings` maps another reading of a name, with or without the " # ..." that ends its row, to
+    the name in the list.
 
     `read_pairs` returns one, so users' pickles name this class, in this module.
     """
 
-    remarks: tuple[tuple[str, str], ...] = ()  # older pickles lack it
+    remarks: tuple[tuple[str, str], ...] = ()  # older pickles lack these two
+    spellings: Mapping[str, str] = MappingProxyType({})
 
     def __init__(
         self,
         pairs: Iterable[tuple[str, str]],
         header: tuple[str, str] | None = None,
         remarks: Iterable[tuple[str, str]] = (),
+        spellings: Mapping[str, str] | None = None,
     ) -> None:
         super().__init__(pairs)
         self.header = header
         self.remarks = tuple(remarks)
+        self.spellings = dict(spellings or {})

@@ -3,12 +3,13 @@ import io
 import pytest
 
 from rftree import InputError, read_pairs
+from tests.helpers import DATA
 
 LINKS = [("gopher 1", "louse"), ("mü", "louse"), ("mü", "flea")]
 
 
-def pairs(data):
-    return read_pairs(io.BytesIO(data if isinstance(data, bytes) else data.encode()))
+def pairs(data, **options):
+    return read_pairs(io.BytesIO(data if isinstance(data, bytes) else data.encode()), **options)
 
 
 @pytest.mark.parametrize(
@@ -157,3 +158,134 @@ def test_the_first_row_of_a_list_of_every_pair_is_left_for_the_leaves_to_judge(t
 
 def test_names_after_a_gap_may_look_like_marks():
     assert pairs("a,,x\nb,,y\nc,,t\n") == [("a", "x"), ("b", "y"), ("c", "t")]
+
+
+FAULTS = DATA / "faults"
+
+
+def test_a_matrix_keeps_a_row_that_starts_with_a_hash():
+    links = read_pairs(FAULTS / "hash-row-1.csv")
+    assert (len(links), links[2], links.remarks) == (6, ("#7_hare", "w3"), (("#7_hare", "w3"),))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "data",
+    [
+        "#1,p\nb,q\n",
+        '"#1","p"\n"b","q"\n',
+        "# hosts, and their lice, by Ann\n#host,parasite\n#1,p\n# no more\nb,q\n",
+        "#1 p\n# a remark\nb q\n",
+        "#1:p\nb:q\n",
+        "#1,p,1\n#1,q,0\nb,p,0\nb,q,1\nc,p,0\nc,q,0\n",
+        "# From biom\n#OTU ID\tp\tq\n#1\t1\t0\nb\t0\t1\n",
+        "#,p,q\n#1,x\n# seen, or not\nb,,x\n",
+        "# one, two, three\n,p,q\n#1,1,0\nb,0,1\n",
+    ],
+)
+def test_a_row_of_the_tables_shape_is_data(data):
+    assert pairs(data) == [("#1", "p"), ("b", "q")]
+
+
+def test_every_name_may_start_with_a_hash():
+    assert pairs("#1,#p\n#2,#q\n") == [("#1", "#p"), ("#2", "#q")]
+    assert pairs("\t#p\t#q\n#1\t1\t0\n#2\t0\t1\n") == [("#1", "#p"), ("#2", "#q")]
+    assert pairs("\t#p\t#q\na\t1\t0\nb\t0\t1\n") == [("a", "#p"), ("b", "#q")]
+    assert pairs("#,host,parasite\n1,a,p\n2,b,q\n") == [("a", "p"), ("b", "q")]
+
+
+def test_a_likely_remark_is_left_for_the_leaves_to_judge():
+    found = pairs("a,p\n# 7 hare,q\n")
+    assert (found, found.remarks) == ([("a", "p")], (("# 7 hare", "q"),))
+
+
+@pytest.mark.parametrize(
+    ("row", "pair"),
+    [
+        ("Mus sp. # 3,louse", ("Mus sp. # 3", "louse")),
+        ("Mus # north,louse", ("Mus # north", "louse")),
+        ("louse,Mus sp. # 3", ("louse", "Mus sp. # 3")),
+        ("louse,Mus sp. #3", ("louse", "Mus sp. #3")),
+        ('louse,"Mus # north"', ("louse", "Mus # north")),
+        ("louse,Mus # rare, in 2020", ("louse", "Mus")),
+        ("louse,Mus, # 3", ("louse", "Mus")),
+    ],
+)
+def test_a_hash_inside_a_row(row, pair):
+    assert pairs(f"{row}\nRattus,flea\n") == [pair, ("Rattus", "flea")]
+
+
+def test_a_hash_in_a_last_cell_has_two_readings():
+    assert pairs("a,Mus # north\nb,q\n").spellings == {"Mus # north": "Mus"}
+    assert pairs("a,Mus # north\nb,q\n", separator=",")[0] == ("a", "Mus # north")
+    assert pairs(",Mus # north,q\na,1,0\nb,0,1\n") == [("a", "Mus # north"), ("b", "q")]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        (FAULTS / "numbered-species-1.csv").read_text(),
+        "sample,deme,sex\ng1,1,0\ng2,1,1\ng3,2,0\ng4,0,1\n",
+        "tip,species,a,b,c\ng1,1,0,0,1\ng2,0,1,1,1\n",
+        "g1,1,2\ng2,1,1\ng3,0,1\n",
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*third column")
+def test_numbered_species_are_not_taken_for_a_matrix(data):
+    with pytest.raises(InputError, match=r'two ways.*layout="list" or layout="matrix"'):
+        pairs(data)
+    assert ("g1", "1") in pairs(data, layout="list")
+    assert ("g1", "1") not in pairs(data, layout="matrix")
+
+
+def test_counts_under_a_named_corner():
+    data = "host,p,q\na,12,0\nb,3,7\n"
+    with pytest.warns(UserWarning, match=r"two ways.*taken as a list"):
+        pairs(data.replace(",0", ",5"))
+    assert pairs(data, layout="matrix") == [("a", "p"), ("b", "p"), ("b", "q")]
+    assert pairs(",p\na,1\nb,0\n", layout="matrix") == [("a", "p")]
+    assert pairs("host,V1,V2\na,1,0\nb,0,1\n") == [("a", "V1"), ("b", "V2")]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "data",
+    [
+        "Mus:m1,m2\nRattus:r1\n",
+        "Mus:m1;m2;\nRattus:r1;\n",
+        "Samples\n# by species\nMus: m1, m2\nRattus : r1\n",
+        "Mus:m1\nMus:m2\nRattus:r1\n",
+        "Mus 2 m1 m2\nRattus 1 r1\n",
+    ],
+)
+def test_the_tables_of_astral_generax_and_empress(data):
+    assert pairs(data) == [("Mus", "m1"), ("Mus", "m2"), ("Rattus", "r1")]
+
+
+def test_a_colon_may_stand_in_a_name():
+    assert len(pairs("Mus:m1,m2\nRattus:r1,r2\n")) == 4
+    assert pairs("GO:1,a\nGO:2,b\n") == pairs("GO:1 a\nGO:2 b\n") == [("GO:1", "a"), ("GO:2", "b")]
+    assert pairs("x:1\ta\ny:2\tb\n") == [("x:1", "a"), ("y:2", "b")]
+    data = "chr1:100,a\nchr2:200,b\n"
+    with pytest.raises(InputError, match=r"two ways.*separator=':' or separator=','"):
+        pairs(data)
+    assert pairs(data, separator=",")[0] == ("chr1:100", "a")
+    assert pairs(data, separator=":")[0] == ("chr1", "100")
+
+
+def test_any_separator_can_be_named():
+    assert pairs("a, b=c d\ne, f=g\n", separator="=") == [("a, b", "c d"), ("e, f", "g")]
+
+
+@pytest.mark.parametrize("options", [{"layout": "wide"}, {"separator": ""}, {"separator": 9}])
+def test_bad_options(options):
+    with pytest.raises(InputError, match="must be"):
+        pairs("a,b\n", **options)
+
+
+@pytest.mark.parametrize("data", ["", ",a,b\nc,0,1\nd,1,NA\n", "x:1,a\ny:2,b\n"])
+def test_an_error_knows_its_file(data, tmp_path):
+    (path := tmp_path / "links.csv").write_text(data)
+    with pytest.raises(InputError, match=r"links\.csv") as caught:
+        read_pairs(path)
+    assert caught.value.file == str(path)

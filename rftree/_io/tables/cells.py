@@ -1,8 +1,7 @@
-"""A small table, as a spreadsheet saves it or a person types it, as rows of cells."""
+"""A table's text, as a spreadsheet saves it or a person types it, as lines and cells."""
 
 import csv
 import re
-from collections import Counter
 from typing import NamedTuple
 
 from rftree._base.errors import InputError
@@ -13,17 +12,16 @@ from rftree._kernels.text.scanner import decode
 MAX_TABLE_BYTES = 32_000_000
 MAX_ROW_BYTES = 1_000_000
 
-_SAMPLED_ROWS = 200
 _MOST_CELL_LINES = 20
 _OPEN_CELL = re.compile(r'(?:^|[,;\t])"(?!")(?:[^"]|"")*\Z')
 _NO_DATA = re.compile(
-    r""" ["']?\#(?!N/A|REF!|NAME\?|VALUE!) | ```
+    r""" ```
        | "?sep=.\W*$     # Excel may name its separator
        | [-=:|+\s]*$     # a rule under a heading""",
     re.VERBOSE,
 )
-_BARE_COMMA = re.compile(r"(?<!\d),(?! )|,(?![ \d])")  # neither in a number nor in a phrase
 _SPACED_CELL = re.compile(r"""(?:"(?:[^"]|"")*"|'(?:[^']|'')*')(?!\S)|\S+""")
+_HASHED = re.compile(r"""\s*["']?#(?!N/A|REF!|NAME\?|VALUE!)""")
 
 
 class Row(NamedTuple):
@@ -31,15 +29,17 @@ class Row(NamedTuple):
     cells: list[str]  # without quotes or spaces at their ends; the last is not empty
 
 
-def read_rows(source: Source) -> tuple[list[Row], str]:
-    """The rows that are not blank or remarks, and the separator."""
-    lines = _lines(source)
-    separator = _separator([text for _, text in lines[:_SAMPLED_ROWS]])
-    rows = [Row(number, _cells(text, separator)) for number, text in lines]
-    return [row for row in rows if row.cells], separator
+class LineError(Exception):
+    """Its arguments are the cause, the line, and perhaps a hint."""
 
 
-def _lines(source: Source) -> list[tuple[int, str]]:
+def is_hashed(line: str) -> bool:
+    """Whether a line starts with '#', as a remark does, and as a name may."""
+    return _HASHED.match(line) is not None
+
+
+def read_lines(source: Source) -> list[tuple[int, str]]:
+    """The lines that are neither blank nor rules, each after its number."""
     data = bytearray()
     for chunk in read_chunks(source):
         data += chunk
@@ -71,27 +71,7 @@ def _join_broken_cells(texts: list[str]) -> None:
                 texts[first : last + 1] = [joined, *[""] * (last - first)]
 
 
-def _separator(lines: list[str]) -> str:
-    """The mark that parts most lines alike. Spaces come last, since names may hold them."""
-    if 2 * sum(line.startswith("|") and line.rstrip().endswith("|") for line in lines) > len(lines):
-        return "|"  # as in Markdown; elsewhere it is part of a name
-    best, most_alike = " ", 0
-    has_bare_commas = any(map(_BARE_COMMA.search, lines))
-    for mark in ("\t", ",", ";", "  ") if has_bare_commas else ("\t", ";", ",", "  "):
-        if not any(sum(map(bool, _cells(line, mark))) > 1 for line in lines):
-            continue  # it may stand at the ends of the lines, as a stray tab does
-        widths = Counter(len(_cells(line, mark, keep_empty=True)) for line in lines)
-        parted = [count for width, count in widths.items() if width > 1]
-        if mark == "  " and (best != " " or len(widths) > 1):
-            break  # columns aligned by eye leave one space after the longest name
-        if 2 * sum(parted) >= len(lines) and max(parted, default=0) > most_alike:
-            best, most_alike = mark, max(parted)
-    return best
-
-
-def _cells(line: str, separator: str, *, keep_empty: bool = False) -> list[str]:
-    if not line.rstrip().endswith(("'", '"')):
-        line = re.split(r"\s#\s", line, maxsplit=1)[0]  # a final remark
+def cells_of(line: str, separator: str, *, keep_empty: bool = False) -> list[str]:
     if separator == " ":
         cells = _SPACED_CELL.findall(line)
     elif separator == "  ":
