@@ -22,6 +22,7 @@ from rftree._cli import (
     supertrees,
 )
 from rftree._cli.arguments import build_parser
+from rftree._cli.inputs import check_flags
 from rftree._cli.paths import check_paths
 from rftree._cli.pictures import prepare_pictures
 from rftree._cli.signals import stopping_on_signals
@@ -59,6 +60,7 @@ def _run(argv: Sequence[str] | None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             prepare_pictures(args)
+            check_flags(args)
             args.run(args)
     except InputError as error:
         tell(f"rftree: error: {for_command_line(error)}")

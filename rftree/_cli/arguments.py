@@ -33,6 +33,10 @@ class InputPath(str):
     """The type of an argument that names a file to read, so that no output overwrites it."""
 
 
+class TreePath(InputPath):
+    """The type of an argument that names the file of one tree."""
+
+
 class OutputPath(str):
     """The type of an argument that names a file to write, so that it is checked at the start."""
 
@@ -66,7 +70,7 @@ _fraction = _checked(  # by way of the decimal, so that 0.29 of 100 trees is 29
 def tree_file(name: str, what: str) -> Argument:
     return Argument(
         name,
-        type=InputPath,
+        type=TreePath,
         metavar=name.upper(),
         help=f"{what}: a Newick or NEXUS file, or - for standard input",
     )
@@ -150,6 +154,8 @@ def build_parser(commands: Iterable[Command]) -> argparse.ArgumentParser:
             epilog=f"example:\n  {example}",
         )
         subparser.set_defaults(run=run)
-        for argument in arguments:
-            subparser.add_argument(*argument.names, **argument.settings)
+        first: dict[str, Argument] = {}  # so that a command can give a shared flag its own meaning
+        for argument in dict.fromkeys(arguments):
+            if first.setdefault(argument.names[-1], argument) is argument:
+                subparser.add_argument(*argument.names, **argument.settings)
     return parser

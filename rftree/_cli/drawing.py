@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import rftree
 from rftree._cli.arguments import Argument, PicturePath, command, tree_file
-from rftree._cli.inputs import ONE_TREE, load_tree
+from rftree._cli.inputs import ONE_TREE, about, load_tree, rerooted
 from rftree._cli.pictures import save_picture
 
 
@@ -30,7 +30,9 @@ def draw(args: Namespace) -> None:
 
     The root is where it was written, unless --outgroup moves it.
     """
-    tree = load_tree(args)
+    tree = load_tree(args, root=False)
+    with about(args.tree, args.index):
+        tree = rerooted(args, tree)
     ax = rftree.plot.tree(
         tree.ladderize() if args.ladderize else tree,
         lengths=not args.no_lengths,

@@ -1,17 +1,25 @@
-"""Read the trees that the arguments name, and say which one an error is about."""
+"""Read the trees that the arguments name, and apply the flags that all commands share."""
 
 import argparse
 import os
-import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any, BinaryIO, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import rftree
-from rftree._base.errors import InputError, located, name_a_few, warn
-from rftree._base.labels import taxa_of
+from rftree._base.errors import InputError, warn
 from rftree._cli.arguments import BURNIN, COLLAPSE, INDEX, Argument, InputPath
+from rftree._cli.naming import MAP, SPECIES_PATTERN, TABLES, renamer_of
+from rftree._cli.naming import load_pairs as load_pairs
+from rftree._cli.places import Entry as Entry
+from rftree._cli.places import about as about
+from rftree._cli.places import place as place
+from rftree._cli.places import source as source
+from rftree._cli.rooting import OUTGROUPS
+from rftree._cli.rooting import check_outgroup as check_outgroup
+from rftree._cli.rooting import rerooted as rerooted
+from rftree._cli.rooting import rooted_entries as rooted_entries
 from rftree._io.paths import files_in
+from rftree._leaves import Names
 
 SUPPORT_KEY = Argument(
     "--support-key",
@@ -19,15 +27,15 @@ SUPPORT_KEY = Argument(
     help="where the supports stand: an annotation's key, such as posterior, or the number of a "
     "field in labels such as 80/95/61",
 )
-OUTGROUP = Argument(
-    "--outgroup",
-    action="append",
-    metavar="NAMES",
-    help="root on this leaf, or on several with commas between them",
+FAMILIES = Argument(
+    "--families",
+    action="store_true",
+    help="the genes are families, in which a species may have several copies",
 )
 SUPPORTS = (*COLLAPSE, SUPPORT_KEY)
-ONE_TREE = (INDEX, *SUPPORTS, OUTGROUP)
-MANY_TREES = (BURNIN, *SUPPORTS, OUTGROUP)
+ONE_TREE = (INDEX, *SUPPORTS, *OUTGROUPS, MAP, *TABLES)
+MANY_TREES = (BURNIN, *SUPPORTS, *OUTGROUPS, MAP, *TABLES)
+GENES = (FAMILIES, SPECIES_PATTERN, *MANY_TREES)
 
 
 class _ExpandFolders(argparse.Action):
@@ -36,6 +44,7 @@ class _ExpandFolders(argparse.Action):
     def __call__(self, parser: Any, namespace: Any, values: Any, option: Any = None) -> None:
         files = [files_in(path) if _is_folder(path) else [path] for path in values]
         setattr(namespace, self.dest, [InputPath(path) for paths in files for path in paths])
+        namespace.many_trees = tuple(getattr(namespace, self.dest))  # of two such, the last
 
 
 def _is_folder(path: str) -> bool:
@@ -53,46 +62,43 @@ def tree_files(name: str, what: str) -> Argument:
     )
 
 
-class Entry(NamedTuple):
-    """A tree, and where it stands."""
-
-    file: str  # as it was typed, or "-"
-    number: int  # in the file, from 1, counting the burn-in
-    tree: rftree.Tree
-
-    @property
-    def place(self) -> str:
-        return place(self.file, self.number)
-
-
-def source(path: str) -> str | BinaryIO:
-    return sys.stdin.buffer if path == "-" else path
-
-
-def place(path: str, number: int | None = None) -> str:
-    name = "standard input" if path == "-" else path
-    return name if number is None else f"{name}, tree {number}"
-
-
-@contextmanager
-def about(path: str, number: int | None = None) -> Iterator[None]:
-    """Put the file, and the tree's number in it, before any InputError."""
-    try:
-        yield
-    except InputError as error:
-        raise located(error, place(path, number)) from None
+def check_flags(args: argparse.Namespace) -> None:
+    """Refuse shared flags that contradict each other, or would do nothing."""
+    given = {key for key, value in vars(args).items() if value}
+    if "fallback_outgroup" in given and "outgroup" not in given:
+        raise InputError("--fallback-outgroup stands in for --outgroup, which is not given.")
+    if {"name_table", "species_pattern"} <= given:
+        raise InputError("--map and --species-pattern both name the species. Give one of them.")
 
 
 def load_tree(
     args: argparse.Namespace, path: str | None = None, *, collapse: bool = True, root: bool = True
 ) -> rftree.Tree:
-    """TREE after --index, or else the one tree at `path`; then the thresholds and --outgroup."""
+    """TREE after --index, or else the one tree at `path`; then thresholds, --map and --outgroup.
+
+    Unless --rooted is given, the outgroup adds no split to the tree.
+    """
     number = vars(args).get("index") if path is None else None
     path = args.tree if path is None else path
     index = None if number is None else number - 1
     tree = rftree.read_tree(source(path), index=index, **_options(args, collapse))
+    tree = _renamed(args, tree, path, number)
     with about(path, number):
-        return rerooted(args, tree) if root else tree
+        return rerooted(args, tree, resolve=vars(args).get("rooted", False)) if root else tree
+
+
+def _renamed(
+    args: argparse.Namespace, tree: rftree.Tree, path: str, number: int | None
+) -> rftree.Tree:
+    renamer = None if vars(args).get("families") else renamer_of(args)
+    if renamer is None:
+        return tree
+    if "many_trees" not in args:
+        (entry,) = renamer.rename([Entry(path, number or 1, tree)], 1)
+        return entry.tree
+    if not renamer.is_oriented:  # they may come from a pipe, so what is read ahead must be kept
+        args.read_ahead = renamer.orient(_read(args, args.many_trees), tree.labels)
+    return renamer.rename_one(tree, place(path, number), is_beside=True)
 
 
 def iter_entries(
@@ -102,16 +108,79 @@ def iter_entries(
     collapse: bool = True,
     burnin: bool = True,
     root: bool = True,
+    genes: bool = True,
 ) -> Iterator[Entry]:
-    """The trees one at a time, after --burnin, the thresholds and `rooted_entries`."""
+    """The trees one at a time, after --burnin, the thresholds, renaming and `rooted_entries`.
+
+    With --families, they are each family's single-copy trees. Trees that are not `genes`, or are
+    not subject to --burnin, are neither cut nor renamed.
+    """
+    if not (genes and burnin):
+        entries = _read(args, paths, collapse, burnin)
+    elif vars(args).get("families"):
+        entries = _single_copies(args, paths)
+    else:
+        entries = _read(args, paths, collapse)
+        if renamer := renamer_of(args):
+            entries = renamer.rename(entries, len(paths))
+    return rooted_entries(args, entries) if root else entries
+
+
+def load_sources(args: argparse.Namespace, paths: Sequence[str]) -> list[Entry]:
+    """As `iter_entries`, but all the trees tell the table's way round, and it renames no others."""
+    renamer = None if vars(args).get("families") else renamer_of(args)
+    if renamer is None:
+        return list(iter_entries(args, paths))
+    args.renamer = None
+    return list(rooted_entries(args, renamer.rename(list(_read(args, paths)), len(paths))))
+
+
+def load_genes(args: argparse.Namespace, paths: Sequence[str]) -> tuple[list[Entry], Names | None]:
+    """Genes whose leaves may share a species, and the `names=` that the library must apply.
+
+    With --families each entry holds a Family, which knows its species.
+    """
+    if args.families:
+        return list(_read(args, paths, families=True)), None
+    entries, renamer = list(_read(args, paths)), renamer_of(args)
+    if renamer is None:
+        return entries, None
+    return list(renamer.orient(entries)), renamer.names
+
+
+def _single_copies(args: argparse.Namespace, paths: Sequence[str]) -> Iterator[Entry]:
+    least, is_empty = 3 if vars(args).get("rooted") else 4, True
+    for entry in _read(args, paths, families=True):
+        family: Any = entry.tree
+        for tree in family.single_copy_trees(min_leaves=least):
+            is_empty = False
+            yield entry._replace(tree=tree)
+    if is_empty:
+        raise InputError(f"No family holds a single-copy tree of {least} or more species.")
+
+
+def _read(
+    args: argparse.Namespace,
+    paths: Sequence[str],
+    collapse: bool = True,
+    burnin: bool = True,
+    *,
+    families: bool = False,
+) -> Iterator[Entry]:
+    if "read_ahead" in args and tuple(paths) == args.many_trees:
+        begun: Iterator[Entry] = vars(args).pop("read_ahead")
+        return begun
     options = _options(args, collapse)
     options["burnin"] = vars(args).get("burnin", 0) if burnin else 0
+    read: Any = rftree.iter_numbered_trees
+    if families:
+        renamer = renamer_of(args)
+        read, options["names"] = rftree.iter_numbered_families, renamer and renamer.names
     named = set(paths)
-    entries = (
+    return (
         Entry(file if file in named else "-", number, tree)
-        for file, number, tree in rftree.iter_numbered_trees(map(source, paths), **options)
+        for file, number, tree in read(map(source, paths), **options)
     )
-    return rooted_entries(args, entries) if root else entries
 
 
 def warn_of_repeated_files(paths: Sequence[str]) -> None:
@@ -122,57 +191,6 @@ def warn_of_repeated_files(paths: Sequence[str]) -> None:
             warn(f"{place(path)} is given more than once, so its trees count more than once.")
             return
         seen.add(file)
-
-
-def rooted_entries(args: argparse.Namespace, entries: Iterable[Entry]) -> Iterator[Entry]:
-    """With --rooted, each tree rooted on those leaves of --outgroup that it has.
-
-    Without it the roots do not count, so a tree may lack the outgroup, or divide it.
-    """
-    if not (vars(args).get("outgroup") and vars(args).get("rooted")):
-        yield from entries
-        return
-    unseen: dict[str, None] | None = None
-    for file, number, tree in entries:
-        with about(file, number):
-            rooted, absent = _rooted_on_some(args, tree)
-        unseen = dict.fromkeys(name for name in absent if unseen is None or name in unseen)
-        yield Entry(file, number, rooted)
-    if unseen:
-        warn(f"No tree has {name_a_few(unseen)} of the outgroup. Check the spelling.")
-
-
-def check_outgroup(args: argparse.Namespace, labels: Sequence[str]) -> None:
-    """Refuse, before a long job, a name in --outgroup that is none of these labels."""
-    if vars(args).get("outgroup"):
-        star = rftree.Tree.from_parents([len(labels)] * len(labels) + [-1], labels)
-        names = _outgroup(args, set(taxa_of(labels)))
-        for leaves in [[name] for name in names] or [names]:
-            star.reroot(leaves)
-
-
-def rerooted(args: argparse.Namespace, tree: rftree.Tree) -> rftree.Tree:
-    """The tree rooted on --outgroup, if that is given."""
-    if not vars(args).get("outgroup"):
-        return tree
-    return tree.reroot(_outgroup(args, set(taxa_of(tree.labels))))
-
-
-def _rooted_on_some(args: argparse.Namespace, tree: rftree.Tree) -> tuple[rftree.Tree, list[str]]:
-    """The tree rooted on the part of the outgroup that it has, and the names of the rest."""
-    taxa = set(taxa_of(tree.labels))
-    names = _outgroup(args, taxa)
-    present = [name for name, taxon in zip(names, taxa_of(names), strict=True) if taxon in taxa]
-    return tree.reroot(present or names), [name for name in names if name not in present]
-
-
-def _outgroup(args: argparse.Namespace, taxa: set[str]) -> list[str]:
-    """The names in --outgroup. A comma parts two, unless it stands in a leaf's label."""
-    names: list[str] = []
-    for text in args.outgroup:
-        is_label = taxa_of([text])[0] in taxa
-        names += [text] if is_label else filter(None, map(str.strip, text.split(",")))
-    return names
 
 
 def _options(args: argparse.Namespace, collapse: bool) -> dict[str, Any]:

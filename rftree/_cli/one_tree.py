@@ -5,12 +5,10 @@ from __future__ import annotations
 import math
 import os
 from argparse import Namespace
-from collections.abc import Iterator
 from contextlib import suppress
 from itertools import accumulate
 
 import rftree
-from rftree._base.errors import warn
 from rftree._cli.arguments import (
     FORMAT,
     OUTPUT,
@@ -25,11 +23,12 @@ from rftree._cli.arguments import (
     whole,
 )
 from rftree._cli.files import write_lines
-from rftree._cli.inputs import ONE_TREE, about, load_tree, place, rerooted
+from rftree._cli.inputs import ONE_TREE, about, load_tree, place
 from rftree._cli.pictures import picture_after
 from rftree._cli.tables import Row, write_rows
 from rftree._cli.terminal import progress_bar
 from rftree._cli.values import Count, Probability
+from rftree._cli.writing import DIGITS, tree_lines
 
 _ONE_TREE = (TREE, ROOTED, *ONE_TREE, OUTPUT)
 _METHODS = ("auto", "convolution", "modular")
@@ -71,18 +70,18 @@ def counts(args: Namespace) -> None:
     FORMAT,
     PLOT,
     THREADS,
-    example="rftree distribution species.nwk --plot law.png",
+    example="rftree distribution species.nwk --plot null.png",
 )
 def distribution(args: Namespace) -> None:
     """Give the probability of each distance to a random binary tree."""
     tree = load_tree(args)
     with about(args.tree, args.index):
-        law = rftree.distribution(tree, rooted=args.rooted, beta=args.beta, threads=args.threads)
-    distances = law.distances.tolist()
+        found = rftree.distribution(tree, rooted=args.rooted, beta=args.beta, threads=args.threads)
+    distances = found.distances.tolist()
     logs = {
-        "pmf": law.logpmf(law.distances).tolist(),
-        "cdf": law.logcdf(law.distances).tolist(),
-        "sf": law.logsf(law.distances).tolist(),
+        "pmf": found.logpmf(found.distances).tolist(),
+        "cdf": found.logcdf(found.distances).tolist(),
+        "sf": found.logsf(found.distances).tolist(),
     }
     rows: list[Row] = [
         {
@@ -98,12 +97,12 @@ def distribution(args: Namespace) -> None:
     ]
     model = f"beta = {args.beta:g}" if args.beta else "uniform null"
     options = {"rooted": args.rooted, "beta": args.beta, "title": _title(args)}
-    with picture_after(args.plot, lambda: rftree.plot.distribution(tree, law=law, **options)):
+    with picture_after(args.plot, lambda: rftree.plot.distribution(tree, law=found, **options)):
         write_rows(
             args,
             rows,
             headings={key: key for key in ("distance", "shared_splits", "pmf", "cdf")},
-            notes=[f"Mean {law.mean():.10g}, standard deviation {law.std():.4g} ({model})."],
+            notes=[f"Mean {found.mean():.10g}, standard deviation {found.std():.4g} ({model})."],
             ends_only=True,
         )
 
@@ -154,6 +153,7 @@ def normalizer(args: Namespace) -> None:
     ),
     Argument("--size", type=whole, required=True, metavar="N", help="how many trees to draw"),
     *_ONE_TREE,
+    DIGITS,
     SEED,
     example="rftree sample species.nwk --beta 1.5 --size 100 --seed 1 -o nearby.nwk",
 )
@@ -170,24 +170,7 @@ def sample(args: Namespace) -> None:
             trees = model.iter_samples(args.size, args.seed)
         else:
             trees = rftree.iter_samples(tree, args.beta, args.size, rooted=rooted, rng=args.seed)
-    if not rooted:  # a rooted draw's root is part of the draw
-        trees = _on_outgroup(args, trees)
-    write_lines(args, (drawn.to_newick() for drawn in trees))
-
-
-def _on_outgroup(args: Namespace, trees: Iterator[rftree.Tree]) -> Iterator[rftree.Tree]:
-    n_divided = 0
-    for tree in trees:
-        try:
-            tree = rerooted(args, tree)
-        except rftree.InputError:
-            n_divided += 1
-        yield tree
-    if n_divided:
-        warn(
-            f"The outgroup is not one side of a split in {n_divided:,} of the {args.size:,} trees, "
-            "which are written unrooted. An outgroup of one leaf roots them all."
-        )
+    write_lines(args, tree_lines(args, trees))
 
 
 def _title(args: Namespace) -> str:

@@ -1,10 +1,47 @@
-"""Say in which file a tree stands, where the library's error or warning knew only its number."""
+"""Say in which file a tree stands, in errors and warnings."""
 
+import sys
 import warnings
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from typing import BinaryIO, NamedTuple
 
-from rftree._base.errors import InputError, InputWarning, with_places
+import rftree
+from rftree._base.errors import InputError, InputWarning, located, with_places
+
+
+class Entry(NamedTuple):
+    """A tree, and where it stands."""
+
+    file: str  # as it was typed, or "-"
+    number: int  # in the file, from 1, counting the burn-in
+    tree: rftree.Tree
+
+    @property
+    def place(self) -> str:
+        return place(self.file, self.number)
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return self.tree.labels
+
+
+def source(path: str) -> str | BinaryIO:
+    return sys.stdin.buffer if path == "-" else path
+
+
+def place(path: str, number: int | None = None) -> str:
+    name = "standard input" if path == "-" else path
+    return name if number is None else f"{name}, tree {number}"
+
+
+@contextmanager
+def about(path: str | None, number: int | None = None) -> Iterator[None]:
+    """Put the file, if there is one, and the tree's number in it before any InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise (error if path is None else located(error, place(path, number))) from None
 
 
 @contextmanager

@@ -12,32 +12,22 @@ import rftree
 from rftree._base.errors import InputError, for_command_line, warn
 from rftree._cli.arguments import ROOTED, Argument, InputPath, nonnegative
 from rftree._cli.inputs import (
-    MANY_TREES,
+    GENES,
     Entry,
-    about,
     check_outgroup,
-    iter_entries,
+    load_sources,
     place,
     rerooted,
-    rooted_entries,
     source,
     tree_files,
     warn_of_repeated_files,
 )
 from rftree._cli.places import naming_files
+from rftree._cli.rooting import rooted_constraint
 from rftree._cli.terminal import tell
 
 SOURCES = tree_files("sources", "the source trees")
-READING_SOURCES = (
-    ROOTED,
-    Argument(
-        "--map",
-        type=InputPath,
-        metavar="FILE",
-        help="a table that renames the sources' leaves, as from genes to species",
-    ),
-    *MANY_TREES,
-)
+READING_SOURCES = (ROOTED, *GENES)
 PRIOR = Argument(
     "--prior",
     choices=("auto", "clades", "uniform"),
@@ -66,15 +56,7 @@ def prior_line(prior: str) -> str:
 def load_model(args: Namespace) -> tuple[rftree.SupertreeModel, list[Entry]]:
     """SOURCES as a model, and where each stands. A wrong --outgroup is refused now, not last."""
     warn_of_repeated_files(args.sources)
-    entries = list(iter_entries(args, args.sources, root=False))
-    if args.map is not None:
-        names = rftree.read_pairs(source(args.map))
-        with about(args.map):
-            renaming = rftree.relabel_trees((entry.tree for entry in entries), names)
-        with naming_files(lambda index: f"{entries[index].place}, after --map"):
-            renamed = list(renaming)
-        entries = [entry._replace(tree=tree) for entry, tree in zip(entries, renamed, strict=True)]
-    entries = list(rooted_entries(args, entries))
+    entries = load_sources(args, args.sources)
     with naming_sources(entries):
         model = rftree.SupertreeModel([entry.tree for entry in entries], rooted=args.rooted)
     if not args.rooted:
@@ -94,7 +76,7 @@ def load_constraint(args: Namespace) -> rftree.Tree | None:
     first, *others = islice(rftree.iter_trees(source(args.constraint)), 2)
     if others:
         raise InputError(f"{place(args.constraint)}: A constraint is one tree, and this has more.")
-    return first
+    return rooted_constraint(args, first, args.constraint)
 
 
 def naming_sources(entries: Sequence[Entry]) -> AbstractContextManager[None]:

@@ -1,28 +1,62 @@
-"""Newick text from a tree's fields."""
+"""Newick and NEXUS text from a tree's fields."""
 
 import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
 
+from rftree._base.labels import taxa_of
 from rftree._io.fields import Fields
 
 # Beyond Newick's own punctuation: what NEXUS readers split at, and the marks of PAML and networks.
 _NEEDS_QUOTES = re.compile(r"""[\s\0-\x1f()\[\]{}:;,'"=\\#$\ufeff]|^[\u2018\u201c]""")
 _STARTS_LIKE_NUMBER = re.compile(r"[\d.]")
+_DECIMAL = re.compile(r"[-+]?\d*\.\d+(?:[eE][-+]?\d\d?)?")
+_PLAIN_NAME = re.compile(r"[\w.]+")
+_ROOT_MARKS = {True: "[&R] ", False: "[&U] ", None: ""}
+_SPOOL_IN_MEMORY = 2**22  # bytes
 
 
-def write_newick(tree: Fields) -> str:
-    """The tree with its lengths and supports, as text that reads back the same."""
+class Record(NamedTuple):
+    """A tree, with what a file says about it."""
+
+    tree: Fields
+    rooted: bool | None  # None if it is not known
+    comments: Sequence[str] | None  # of each node: "[&height=2]", or ""
+
+
+def rounded(value: float, digits: int | None) -> float:
+    """To so many significant digits. The whole part stays, so a support of 95 never turns 100."""
+    if digits is None:
+        return value
+    return round(value, 0) if abs(value) >= 10.0**digits else float(f"{value:.{digits}g}")
+
+
+def number_text(value: float, digits: int | None = None) -> str:
+    return repr(rounded(value, digits)).removesuffix(".0")
+
+
+def write_newick(
+    tree: Fields, digits: int | None = None, comments: Sequence[str] | None = None
+) -> str:
+    """The tree with its lengths and supports. Without `digits`, the text reads back the same."""
     parents = tree.parents.tolist()
-    lengths = [""] * len(parents)
+    endings = [""] * len(parents)  # what follows each node's label
     if tree.lengths is not None:
-        lengths = [
-            f":{length!r}".removesuffix(".0") if length == length else ""
-            for length in tree.lengths.tolist()
+        lengths = tree.lengths.tolist()
+        if digits is not None:
+            lengths = [rounded(length, digits) for length in lengths]
+        endings = [
+            f":{length!r}".removesuffix(".0") if length == length else "" for length in lengths
         ]
-    supports = tree.inner_labels or (None,) * len(parents)
+    if comments is not None:
+        endings = [comment + ending for comment, ending in zip(comments, endings, strict=True)]
     if len(parents) == 1:  # a bare word could be taken for a title, or for NEXUS's END
         label = tree.labels[0]
         is_plain = label.isalnum() and not label.lower().startswith("end")
-        return f"{label if is_plain else in_quotes(label)}{lengths[0]};"
+        return f"{label if is_plain else in_quotes(label)}{endings[0]};"
+    supports = tree.inner_labels or (None,) * len(parents)
+    words = {label: _as_word(_rounded_label(label or "", digits)) for label in set(supports)}
 
     opens = [0] * len(parents)  # the number of '(' before each leaf
     first_leaf = list(range(len(parents)))
@@ -33,18 +67,80 @@ def write_newick(tree: Fields) -> str:
 
     labels = iter(tree.labels)
     pieces = []
-    for node, length in enumerate(lengths):
+    for node, ending in enumerate(endings):
         if first_leaf[node] != node:
-            pieces.append(f"){_as_word(supports[node] or '')}{length}")
+            pieces.append(f"){words[supports[node]]}{ending}")
             continue
         label = next(labels)
-        follows_number = node and not opens[node] and (lengths[node - 1] or supports[node - 1])
-        if follows_number and not length and _STARTS_LIKE_NUMBER.match(label):
+        follows_number = node and not opens[node] and (endings[node - 1] or supports[node - 1])
+        if follows_number and not ending and _STARTS_LIKE_NUMBER.match(label):
             word = in_quotes(label)  # or else a:1,5 would look like a decimal comma
         else:
             word = _as_word(label)
-        pieces.append(f"{',' if node else ''}{'(' * opens[node]}{word}{length}")
+        pieces.append(f"{',' if node else ''}{'(' * opens[node]}{word}{ending}")
     return "".join(pieces) + ";"
+
+
+def _rounded_label(label: str, digits: int | None) -> str:
+    """Round the supports in 0.5952 or 80.55/95. A name stays as it is."""
+    if digits is None:
+        return label
+    return "/".join(
+        number_text(float(field), digits) if _DECIMAL.fullmatch(field) else field
+        for field in label.split("/")
+    )
+
+
+def newick_line(record: Record, digits: int | None) -> str:
+    """The tree after its weight, if it has one."""
+    tree = record.tree
+    weight = "" if tree.weight == 1 else f"[&W {number_text(float(tree.weight))}] "
+    return weight + write_newick(tree, digits, record.comments)
+
+
+def nexus_lines(records: Iterable[Record], digits: int | None) -> Iterator[str]:
+    """A NEXUS file of trees that have names. The leaves may differ from tree to tree."""
+    records = iter(records)
+    opening = ["#NEXUS", "begin trees;"]
+    for record in records:
+        if any(map(str.isdigit, record.tree.labels)):  # NEXUS would take 3 for the third taxon
+            yield from opening or ["end;", "begin trees;"]
+            yield from _translated(chain([record], records), digits)
+        else:
+            yield from opening
+            yield _tree_command(record, digits)
+        opening = []
+    yield from [*opening, "end;"]
+
+
+def _translated(records: Iterable[Record], digits: int | None) -> Iterator[str]:
+    """A TRANSLATE table, and then the trees, which wait on disk until it is complete."""
+    from tempfile import SpooledTemporaryFile  # slow to import
+
+    table: dict[str, tuple[str, str]] = {}  # each taxon's number and label
+    with SpooledTemporaryFile(
+        _SPOOL_IN_MEMORY, "w+", encoding="utf-8", errors="surrogatepass", newline=""
+    ) as held:
+        for record in records:
+            labels = record.tree.labels
+            numbers = tuple(
+                table.setdefault(taxon, (str(len(table) + 1), label))[0]
+                for taxon, label in zip(taxa_of(labels), labels, strict=True)
+            )
+            line = _tree_command(record._replace(tree=record.tree._replace(labels=numbers)), digits)
+            held.write(f"{len(line)}\n{line}")  # a quoted name may hold a line break
+        yield "\ttranslate"
+        for count, (number, label) in enumerate(table.values(), 1):
+            yield f"\t\t{number} {in_quotes(label)}{',' if count < len(table) else ';'}"
+        held.seek(0)
+        while size := held.readline():
+            yield held.read(int(size))
+
+
+def _tree_command(record: Record, digits: int | None) -> str:
+    name = record.tree.name or ""
+    word = name if _PLAIN_NAME.fullmatch(name) else in_quotes(name)
+    return f"\ttree {word} = {_ROOT_MARKS[record.rooted]}{newick_line(record, digits)}"
 
 
 def _as_word(label: str) -> str:

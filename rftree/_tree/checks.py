@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rftree._base.arguments import Floats, Ints, check_nonnegative
+from rftree._base.arguments import Floats, Ints, check_integer, check_nonnegative
 from rftree._base.errors import InputError, quote
 from rftree._base.labels import check_labels
 from rftree._io.fields import Fields
@@ -32,7 +32,7 @@ def check_fields(
         given = _one_each("supports", supports, len(parents), "nodes")
         supports = _as_labels([given[node] for node in order.tolist()], find_leaves(parents))
     if lengths is not None:
-        lengths = _check_lengths(lengths, len(parents)).take(order)
+        lengths = check_lengths(lengths, len(parents)).take(order)
     labels = arrange.texts_in_order(labels, leaf_order)
     weight = check_nonnegative("weight", weight)
     return Fields(parents, labels, lengths, supports, label_of(name), weight, has_unary)
@@ -78,7 +78,7 @@ def check_numbers(name: str, given: Any, n_nodes: int) -> Floats:
         raise InputError(f"{name} must be numbers or None, not {quote(given)}.") from None
 
 
-def _check_lengths(given: Any, n_nodes: int) -> Floats:
+def check_lengths(given: Any, n_nodes: int) -> Floats:
     lengths = check_numbers("lengths", given, n_nodes)
     if np.count_nonzero(is_infinite := np.isinf(lengths)):
         raise InputError(f"The length of node {is_infinite.argmax()} is infinite.")
@@ -109,6 +109,18 @@ def _as_labels(supports: list[Any], is_leaf: NDArray[np.bool_]) -> tuple[str | N
             value = float(str(value))  # so that 0.1 stays 0.1, and NaN is no label
         labels[node] = label_of(value)
     return tuple(labels)
+
+
+def check_digits(digits: Any) -> int | None:
+    """A double has no more than 17."""
+    return None if digits is None else min(check_integer("digits", digits, least=1), 17)
+
+
+def check_outgroup(outgroup: Any) -> list[str]:
+    labels = [outgroup] if isinstance(outgroup, str) else as_list("outgroup", outgroup)
+    if not labels:
+        raise InputError("The outgroup must have at least one leaf.")
+    return list(map(str, labels))
 
 
 def as_list(name: str, values: Any) -> list[Any]:

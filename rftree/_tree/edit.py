@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from itertools import compress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rftree._base.errors import InputError, name_a_few
 from rftree._io.fields import Fields
-from rftree._io.supports import stronger, support_values
+from rftree._io.supports import stronger
 from rftree._kernels.tree import topology
 
 if TYPE_CHECKING:
@@ -51,77 +50,20 @@ def without(tree: Fields, removed: NDArray[np.bool_] | None = None) -> Fields:
             if label is not None and edge >= 0 and takes_label[edge]:
                 joined[edge] = stronger(joined[edge], label)
         inner_labels = tuple(joined)
-    return Fields(parents, labels, lengths, inner_labels, tree.name, tree.weight)
+    return tree._replace(
+        parents=parents, labels=labels, lengths=lengths, inner_labels=inner_labels, has_unary=False
+    )
 
 
 def ladderized(tree: Fields) -> Fields:
     """Put each node's children in order of their numbers of leaves, the fewest first."""
     sizes = topology.count_below(tree.parents, find_leaves(tree.parents))
-    by_size = _renumbered(tree, np.argsort(sizes, kind="stable"))
-    return _in_postorder(by_size)
+    return sorted_by(tree, sizes)
 
 
-def rerooted(tree: Fields, in_outgroup: NDArray[np.bool_]) -> Fields:
-    """Put the root midway along the edge that parts the marked leaves from the others."""
-    node, outgroup_is_below = _find_edge(tree, in_outgroup)
-    if node in root_halves(tree.parents):
-        return tree
-
-    new_root = len(tree.parents)
-    path = [node]  # up to the old root
-    while path[-1] != new_root - 1:
-        path.append(int(tree.parents[path[-1]]))
-    parents = np.append(tree.parents, np.intc(-1))
-    parents[path[:2]] = new_root
-    parents[path[2:]] = path[1:-1]
-    # Each ancestor now hangs by the edge that led up to it.
-    edge_from = np.arange(new_root + 1)
-    edge_from[path[1:]] = path[:-1]
-
-    lengths = inner_labels = None
-    if tree.lengths is not None:
-        lengths = np.append(tree.lengths, np.nan)[edge_from]
-        lengths[path[:2]] /= 2
-    if tree.inner_labels is not None:
-        old_labels = (*tree.inner_labels, None)
-        moved = [old_labels[edge] for edge in edge_from.tolist()]
-        if not support_values(moved[node]):  # a name belongs to one of the halves
-            moved[path[1]] = None
-        inner_labels = tuple(moved)
-    turned = Fields(parents, tree.labels, lengths, inner_labels, tree.name, tree.weight)
-
-    # The outgroup is written first. Siblings keep the order of their numbers.
-    first = node if outgroup_is_below else path[1]
-    order = np.argsort(np.arange(new_root + 1) != first, kind="stable")
-    return without(_in_postorder(_renumbered(turned, order)))
-
-
-def _find_edge(tree: Fields, in_outgroup: NDArray[np.bool_]) -> tuple[int, bool]:
-    """The node whose edge parts the outgroup from the rest, and whether it is below that node."""
-    n_leaves, n_marked = len(tree.labels), int(in_outgroup.sum())
-    if n_marked == n_leaves:
-        raise InputError("The outgroup holds every leaf of the tree, so it leaves no ingroup.")
-    is_leaf = find_leaves(tree.parents)
-    sizes = topology.count_below(tree.parents, is_leaf)
-    marked = topology.count_below(tree.parents, in_outgroup)
-    # The size of the side of each edge that holds the whole outgroup, if either does.
-    side_sizes = np.select([marked == n_marked, marked == 0], [sizes, n_leaves - sizes], n_leaves)
-    node = int(np.argmin(side_sizes))
-    is_below = bool(marked[node])
-    if side_sizes[node] > n_marked:
-        end = int(is_leaf[: node + 1].sum())
-        on_side = np.full(n_leaves, not is_below)
-        on_side[end - sizes[node] : end] = is_below
-        others = list(compress(tree.labels, on_side & ~in_outgroup[is_leaf]))
-        raise InputError(
-            "The outgroup is not one side of a split: the smallest side that holds it also holds "
-            f"{name_a_few(others)}.",
-            hint="Name a group that the tree has, or a single leaf.",
-        )
-    return node, is_below
-
-
-def _in_postorder(tree: Fields) -> Fields:
+def sorted_by(tree: Fields, keys: NDArray[Any]) -> Fields:
+    """Put nodes that come in any order into post-order, with siblings in order of their keys."""
+    tree = _renumbered(tree, np.argsort(keys, kind="stable"))
     root = int(np.argmin(tree.parents))
     return _renumbered(tree, topology.postorder(tree.parents, root))
 
@@ -132,12 +74,10 @@ def _renumbered(tree: Fields, order: NDArray[np.integer]) -> Fields:
     places[order] = np.arange(len(order))
     is_leaf = find_leaves(tree.parents)
     leaf_order = (np.cumsum(is_leaf) - 1)[order[is_leaf[order]]]
-    inner_labels = tree.inner_labels
-    return Fields(
-        places[tree.parents[order]],
-        tuple([tree.labels[leaf] for leaf in leaf_order.tolist()]),
-        None if tree.lengths is None else tree.lengths[order],
-        None if inner_labels is None else tuple([inner_labels[node] for node in order.tolist()]),
-        tree.name,
-        tree.weight,
+    inner = tree.inner_labels
+    return tree._replace(
+        parents=places[tree.parents[order]],
+        labels=tuple([tree.labels[leaf] for leaf in leaf_order.tolist()]),
+        lengths=None if tree.lengths is None else tree.lengths[order],
+        inner_labels=None if inner is None else tuple([inner[node] for node in order.tolist()]),
     )

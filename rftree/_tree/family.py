@@ -14,7 +14,7 @@ from rftree._io.fields import Fields
 from rftree._io.read import parse_tree
 from rftree._io.write import write_newick
 from rftree._tree.duplications import single_copy_fields
-from rftree._tree.tree import Tree, _fields_of, from_fields, leaf_taxa
+from rftree._tree.tree import Tree, fields_of, from_fields, leaf_taxa
 
 Names: TypeAlias = Mapping[str, str] | Iterable[Sequence[str]] | re.Pattern[str]
 
@@ -91,11 +91,11 @@ class Family(Public):
         decomposition, Syst. Biol. 71: 610-629.
         """
         least = max(check_integer("min_leaves", min_leaves), 1)
-        return [from_fields(fields) for fields in single_copy_fields(_fields_of(self._tree), least)]
+        return [from_fields(fields) for fields in single_copy_fields(fields_of(self._tree), least)]
 
     def to_newick(self) -> str:
         """Write the family, with its labels, lengths and supports."""
-        return write_newick(_fields_of(self._tree)._replace(labels=self._labels))
+        return write_newick(fields_of(self._tree)._replace(labels=self._labels))
 
     def __getstate__(self) -> tuple[Any, ...]:
         return PICKLE_FORMAT, self._tree, self._labels

@@ -16,15 +16,22 @@ from rftree._io.supports import support_values
 from rftree._io.write import write_newick
 from rftree._kernels.tree import topology
 from rftree._kernels.tree.shape import Shape
-from rftree._tree import edit
-from rftree._tree.checks import as_list, check_fields, check_supports
+from rftree._tree import edit, roots
+from rftree._tree.checks import (
+    as_list,
+    check_digits,
+    check_fields,
+    check_lengths,
+    check_outgroup,
+    check_supports,
+)
 from rftree._tree.collapse import weak_edges
 from rftree._tree.splits import SplitSet
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
 
-_PICKLE_FORMAT = 1
+_PICKLE_FORMAT = 2  # format 1 lacks `marked_rooted` and `run`
 
 
 class Tree(Public):
@@ -49,8 +56,10 @@ class Tree(Public):
         "_cache",
         "_labels",
         "_lengths",
+        "_marked_rooted",
         "_name",
         "_parents",
+        "_run",
         "_supports",
         "_weight",
     )
@@ -61,6 +70,8 @@ class Tree(Public):
     _supports: tuple[str | None, ...] | None  # of each node: the inner label, as written
     _name: str | None
     _weight: float
+    _marked_rooted: bool
+    _run: int | None
     _cache: dict[object, Any]  # what is derived from the above
 
     def __init__(self, *_: object) -> None:
@@ -161,6 +172,16 @@ class Tree(Public):
         return self._weight
 
     @property
+    def marked_rooted(self) -> bool:
+        """Whether its file marks it ``[&R]``. The root still counts only with ``rooted=True``."""
+        return self._marked_rooted
+
+    @property
+    def run(self) -> int | None:
+        """Its run, in a file that holds several (RevBayes's ``Replicate_ID``), or None."""
+        return self._run
+
+    @property
     def n_leaves(self) -> int:
         """The number of leaves."""
         return len(self._labels)
@@ -180,9 +201,20 @@ class Tree(Public):
         """Whether the unrooted tree has no polytomy."""
         return is_binary(self, False)
 
-    def to_newick(self) -> str:
-        """Write the tree, with its lengths and supports."""
-        return write_newick(_fields_of(self))
+    def to_newick(self, *, digits: int | None = None) -> str:
+        """Write the tree, with its lengths and supports. `format_trees` writes NEXUS too.
+
+        Parameters
+        ----------
+        digits
+            Round them to so many significant digits, but never within the whole part.
+
+        Examples
+        --------
+        >>> Tree.from_newick("((a,b)0.59523:0.00012345,c:1234.5,d);").to_newick(digits=3)
+        '((a,b)0.595:0.000123,c:1234,d);'
+        """
+        return write_newick(fields_of(self), check_digits(digits))
 
     def splits(self, *, rooted: bool = False) -> frozenset[frozenset[str]]:
         """The non-trivial splits, each as the labels on its smaller side.
@@ -233,18 +265,28 @@ class Tree(Public):
         Parameters
         ----------
         outgroup
-            One label, or several that are one side of a split.
+            One label, or several that are one side of a split. If they lie in a polytomy and
+            conflict with no split, they get a new edge, with no support and a length of 0.
 
         Examples
         --------
         >>> Tree.from_newick("((a:2,b:1)95:3,c:1,d:1);").reroot("a").to_newick()
         '(a:1,(b:1,(c:1,d:1)95:3):1);'
         """
-        labels = [outgroup] if isinstance(outgroup, str) else as_list("outgroup", outgroup)
-        if not labels:
-            raise InputError("The outgroup must have at least one leaf.")
-        in_outgroup = _named_leaves(self, labels, " for the outgroup")
-        return from_fields(edit.rerooted(_fields_of(self), in_outgroup))
+        return on_outgroup(self, check_outgroup(outgroup))
+
+    def reroot_at_midpoint(self) -> Tree:
+        """The tree with its root halfway along the longest path between two leaves.
+
+        Every edge needs a length, and none may be negative. Lengths and inner labels stay on their
+        splits. If the midpoint falls on a node, that node is the root.
+
+        Examples
+        --------
+        >>> Tree.from_newick("(a:1,b:2,(c:1,d:7)95:1);").reroot_at_midpoint().to_newick()
+        '(d:5,(c:1,(a:1,b:2)95:1):2);'
+        """
+        return from_fields(roots.at_midpoint(fields_of(self)))
 
     def ladderize(self) -> Tree:
         """The tree with each node's children in order of size, the smallest first.
@@ -254,7 +296,7 @@ class Tree(Public):
         >>> Tree.from_newick("((a,(b,c)),(d,e),f);").ladderize().to_newick()
         '(f,(d,e),(a,(b,c)));'
         """
-        return from_fields(edit.ladderized(_fields_of(self)))
+        return from_fields(edit.ladderized(fields_of(self)))
 
     def with_supports(self, values: ArrayLike | Sequence[str | float | None]) -> Tree:
         """The tree with these supports in place of its inner labels.
@@ -271,7 +313,18 @@ class Tree(Public):
         '((a,b)0.95,c,d);'
         """
         supports = check_supports(values, self.is_leaf)
-        return from_fields(_fields_of(self)._replace(inner_labels=supports))
+        return from_fields(fields_of(self)._replace(inner_labels=supports))
+
+    def with_lengths(self, values: ArrayLike | Sequence[float | None]) -> Tree:
+        """The tree with these lengths: one for each node, with NaN or None where there is none.
+
+        Examples
+        --------
+        >>> Tree.from_newick("((a,b)95,c:9);").with_lengths([1, 1, 2, 3, None]).to_newick()
+        '((a:1,b:1)95:2,c:3);'
+        """
+        lengths = check_lengths(values, len(self._parents))
+        return from_fields(fields_of(self)._replace(lengths=lengths))
 
     def relabel(self, mapping: Mapping[str, str]) -> Tree:
         """The tree with leaves renamed. Those that `mapping` does not name keep their labels.
@@ -289,8 +342,7 @@ class Tree(Public):
             for label, taxon in zip(self._labels, leaf_taxa(self), strict=True)
         ]
         check_labels(labels)
-        fields = self._lengths, self._supports, self._name, self._weight
-        return trusted_tree(self._parents, tuple(map(str, labels)), *fields)
+        return from_fields(fields_of(self)._replace(labels=tuple(map(str, labels))))
 
     def collapse(
         self,
@@ -318,22 +370,26 @@ class Tree(Public):
         >>> Tree.from_newick("((a,b)95,(c,d)40,e);").collapse(min_support=70).to_newick()
         '((a,b)95,c,d,e);'
         """
-        return without(self, weak_edges(_fields_of(self), min_support, min_length, rooted))
+        return without(self, weak_edges(fields_of(self), min_support, min_length, rooted))
 
-    def __getstate__(self) -> tuple[Any, ...]:
-        # Built-in types only, so that a pickle outlives the numpy that wrote it.
+    def _contents(self) -> tuple[Any, ...]:
+        """In built-in types only, so that a pickle outlives the numpy that wrote it."""
         lengths = None
         if self._lengths is not None and not np.isnan(self._lengths).all():
             same_nans = np.where(np.isnan(self._lengths), np.nan, self._lengths)
             lengths = same_nans.astype("<f8").tobytes()
         supports = self._supports if any(self._supports or ()) else None
         parents = self._parents.astype("<i4").tobytes()
-        return _PICKLE_FORMAT, parents, self._labels, lengths, supports, self._name, self._weight
+        return parents, self._labels, lengths, supports, self._name, self._weight
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return _PICKLE_FORMAT, *self._contents(), self._marked_rooted, self._run
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        if state[0] != _PICKLE_FORMAT:
+        if state[0] > _PICKLE_FORMAT:
             raise InputError("This tree was pickled by a later rftree. Upgrade to read it.")
-        _, parents, self._labels, lengths, self._supports, self._name, self._weight = state
+        _, parents, self._labels, lengths, self._supports, self._name, self._weight = state[:7]
+        self._marked_rooted, self._run = state[7:] or (False, None)
         self._parents = np.frombuffer(parents, "<i4").astype(np.intc)
         self._lengths = None if lengths is None else np.frombuffer(lengths, "<f8").astype(float)
         self._cache = {}
@@ -342,7 +398,7 @@ class Tree(Public):
         """Whether the trees are written alike. To compare topologies, use `distance`."""
         if not isinstance(other, Tree):
             return NotImplemented
-        return self.__getstate__() == other.__getstate__()
+        return self._contents() == other._contents()
 
     def __hash__(self) -> int:
         return hash((self._labels, self._parents.tobytes()))
@@ -355,7 +411,7 @@ class Tree(Public):
         """The picture that Jupyter shows."""
         from rftree._tree.sketch import sketch
 
-        return sketch(_fields_of(self))
+        return sketch(fields_of(self))
 
 
 # The rest of the package reaches a Tree's fields through its public names and these functions.
@@ -368,22 +424,31 @@ def trusted_tree(
     supports: tuple[str | None, ...] | None = None,
     name: str | None = None,
     weight: float = 1.0,
+    marked_rooted: bool = False,
+    run: int | None = None,
 ) -> Tree:
     """Wrap fields that are known to be valid. No node may have one child."""
     tree = object.__new__(Tree)
     tree._parents, tree._labels, tree._cache = parents, labels, {}
     tree._lengths, tree._supports, tree._name, tree._weight = lengths, supports, name, weight
+    tree._marked_rooted, tree._run = marked_rooted, run
     return tree
 
 
 def from_fields(fields: Fields) -> Tree:
-    return trusted_tree(*(edit.without(fields) if fields.has_unary else fields)[:6])
+    fields = edit.without(fields) if fields.has_unary else fields
+    return trusted_tree(*fields[:6], fields.marked_rooted, fields.run)
 
 
-def _fields_of(tree: Tree) -> Fields:
-    return Fields(
-        tree._parents, tree._labels, tree._lengths, tree._supports, tree._name, tree._weight
-    )
+def fields_of(tree: Tree) -> Fields:
+    nodes = tree._parents, tree._labels, tree._lengths, tree._supports
+    return Fields(*nodes, tree._name, tree._weight, False, tree._marked_rooted, tree._run)
+
+
+def on_outgroup(tree: Tree, labels: Sequence[str], resolve: bool = True) -> Tree:
+    """As `Tree.reroot`. Without `resolve`, a polytomy that holds the outgroup becomes the root."""
+    in_outgroup = _named_leaves(tree, labels, " for the outgroup")
+    return from_fields(roots.on_outgroup(fields_of(tree), in_outgroup, resolve))
 
 
 def star(labels: Sequence[str]) -> Tree:
@@ -450,7 +515,7 @@ def count_cherries(tree: Tree, rooted: bool) -> int:
 
 def without(tree: Tree, removed: NDArray[np.bool_]) -> Tree:
     """Drop the `removed` leaves and inner edges, and then every node with one child."""
-    return from_fields(edit.without(_fields_of(tree), removed))
+    return from_fields(edit.without(fields_of(tree), removed))
 
 
 def _named_leaves(tree: Tree, labels: Sequence[str], purpose: str = "") -> NDArray[np.bool_]:

@@ -69,7 +69,7 @@ def test_reroot(text, outgroup, expected):
     [
         ("Homo_sapien", "no leaf named 'Homo_sapien' for the outgroup. Did you mean 'Homo_sapi"),
         (["b", "c"], "not one side of a split: .* also holds 'Homo_sapiens'\\."),
-        (["d", "e"], "not one side of a split: .* also holds 'f'\\."),
+        (["c", "d"], "not one side of a split: .* also holds 'e', 'f'\\."),
         (["Homo sapiens", *"bcdef"], "every leaf"),
         ([], "at least one leaf"),
         (None, "outgroup must be a list"),
