@@ -37,6 +37,8 @@ from rftree._tree import (
     read_tree,
     read_trees,
 )
+from rftree._tree.outgroups import reroot_trees
+from rftree._tree.write import format_trees
 from rftree.errors import ConvergenceWarning, InputError, InputWarning
 
 __version__ = "0.2.0"
@@ -70,6 +72,7 @@ __all__ = [
     "distance_matrix",
     "distribution",
     "expected_distance",
+    "format_trees",
     "get_include",
     "iter_numbered_families",
     "iter_numbered_trees",
@@ -82,6 +85,7 @@ __all__ = [
     "read_tree",
     "read_trees",
     "relabel_trees",
+    "reroot_trees",
     "sample_trees",
     "shapes",
     "split_frequencies",
