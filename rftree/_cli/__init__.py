@@ -1,9 +1,11 @@
 """The command line: arguments in, tables and trees out. The work is the library's."""
 
+import errno
 import io
 import os
 import select
 import sys
+import traceback
 import warnings
 from collections.abc import Sequence
 from typing import TextIO
@@ -30,6 +32,14 @@ from rftree._cli.terminal import discard, tell
 
 _SUBJECTS = (one_tree, pairs, stability, sets, species, edges, supertrees, posterior, drawing, edit)
 COMMANDS = tuple(command for subject in _SUBJECTS for command in subject.COMMANDS)
+TASKS = {
+    "compare trees": ("compare", "matrix", "diff"),
+    "sum up a set of trees": ("consensus", "support", "rogues"),
+    "from gene trees": ("species", "concordance", "fit"),
+    "from trees that overlap in part": ("supertree", "posterior", "likelihood"),
+    "edit and draw": ("edit", "draw"),
+    "random trees around one tree": ("counts", "distribution", "normalizer", "sample"),
+}
 
 BAD_INPUT = 2
 SIGNALLED = 128  # plus the signal's number, as the shell has it
@@ -54,7 +64,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str] | None) -> int:
     try:
-        args = build_parser(COMMANDS).parse_args(argv)
+        args = build_parser(COMMANDS, TASKS).parse_args(argv)
         check_paths(args)
         _reserve_standard_descriptors()
         with warnings.catch_warnings():
@@ -70,10 +80,36 @@ def _run(argv: Sequence[str] | None) -> int:
         return BAD_INPUT
     except BrokenPipeError:
         return READER_GONE
+    except (ImportError, OSError, RuntimeError, SystemError) as error:
+        if (message := _lack_of_resources(error)) is None:
+            raise
+        tell(f"rftree: error: {message}")
+        return BAD_INPUT
     except SystemExit:  # after --help
         _finish_output()
         raise
     return 0
+
+
+def _lack_of_resources(error: BaseException) -> str | None:
+    """The message for a library that cannot load, as under `ulimit -v`. None for any other fault.
+
+    Libraries load when they are first needed, and report a lack of memory in many ways.
+    """
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    loading = [f.f_globals["__name__"] for f in frames if f.f_code.co_name == "<module>"]
+    while isinstance(error, ImportError) and (cause := error.__cause__) is not None:
+        error = cause
+    if loading or isinstance(error, ImportError):
+        library = next(iter(loading), getattr(error, "name", None) or "A library")
+        reason = str(error).strip().partition("\n")[0].rstrip(".") or type(error).__name__
+        advice = "If a limit on memory is set, as by ulimit -v, raise it."
+        if isinstance(error, ModuleNotFoundError):
+            advice = "Install it."
+        return f"{library.partition('.')[0]} could not be loaded ({reason}). {advice}"
+    if getattr(error, "errno", None) == errno.ENOMEM or "can't start new thread" in str(error):
+        return "This job needs more memory, or more threads, than it may have."
+    return None
 
 
 def _reserve_standard_descriptors() -> None:

@@ -1,8 +1,9 @@
 """How commands are declared, and the arguments that several of them take."""
 
 import argparse
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from textwrap import fill
 from typing import Any, NamedTuple, NoReturn
 
 from rftree import __version__
@@ -135,21 +136,23 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
 
-def build_parser(commands: Iterable[Command]) -> argparse.ArgumentParser:
+def build_parser(
+    commands: Sequence[Command], tasks: Mapping[str, Sequence[str]] | None = None
+) -> argparse.ArgumentParser:
+    """`tasks` has the names of the commands under each heading of the help."""
     parser = _Parser(
         prog="rftree",
-        description="Is this Robinson-Foulds distance surprising? Exact counts, p-values and\n"
-        "maximum-likelihood supertrees.",
+        description="Compare evolutionary trees, with exact p-values. Build consensus trees,\n"
+        "species trees and supertrees.\n\n" + _list_by_task(commands, tasks or {}),
         epilog="example:\n  rftree compare species.nwk genes.nwk\n\n"
         "`rftree COMMAND --help` describes a command.",
     )
     parser.add_argument("--version", action="version", version=f"rftree {__version__}")
-    choices = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    choices = parser.add_subparsers(metavar="COMMAND", required=True, help="one of those above")
     for run, arguments, example in commands:
         lines = [line.strip() for line in (run.__doc__ or "").strip().split("\n")]
         subparser = choices.add_parser(
             run.__name__,
-            help=lines[0],
             description="\n".join(lines),
             epilog=f"example:\n  {example}",
         )
@@ -159,3 +162,16 @@ def build_parser(commands: Iterable[Command]) -> argparse.ArgumentParser:
             if first.setdefault(argument.names[-1], argument) is argument:
                 subparser.add_argument(*argument.names, **argument.settings)
     return parser
+
+
+def _list_by_task(commands: Sequence[Command], tasks: Mapping[str, Sequence[str]]) -> str:
+    summaries = {run.__name__: (run.__doc__ or "").strip().split("\n")[0] for run, *_ in commands}
+    sections = []
+    for task, names in tasks.items():
+        lines = [
+            fill(summaries[name], 79, initial_indent=f"  {name:14}", subsequent_indent=" " * 16)
+            for name in names
+            if name in summaries
+        ]
+        sections.append("\n".join([f"{task}:", *lines]))
+    return "\n\n".join(sections)

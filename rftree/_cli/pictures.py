@@ -31,16 +31,29 @@ def prepare_pictures(args: argparse.Namespace) -> None:
     for path in paths:
         if _kind(path) not in ("png", "svg", "pdf"):
             raise InputError(f"{path}: the name of a picture must end in .png, .svg or .pdf.")
+    # Jupyter gives every command a backend, which matplotlib refuses at import if it lacks it.
+    backend = os.environ.pop("MPLBACKEND", None)
     try:
         importlib.import_module("rftree.plot")
-    except ImportError as error:  # its message says what to install
-        raise InputError(str(error)) from None
+    except ImportError as error:
+        if not isinstance(error.__cause__, ModuleNotFoundError):
+            raise (error.__cause__ or error) from None
+        raise InputError(str(error)) from None  # its message says what to install
+    finally:
+        if backend is not None:
+            os.environ["MPLBACKEND"] = backend
     import matplotlib
 
     matplotlib.use("agg")
-    # In SVG and PDF, labels stay text that an editor can change and a reader can search.
+    # In SVG and PDF, labels stay text that an editor can change and a reader can search. LaTeX
+    # would draw them as outlines, and take a % or a _ in them for a command.
     matplotlib.rcParams.update(
-        {"figure.figsize": (7, 4.5), "svg.fonttype": "none", "pdf.fonttype": 42}
+        {
+            "figure.figsize": (7, 4.5),
+            "svg.fonttype": "none",
+            "pdf.fonttype": 42,
+            "text.usetex": False,
+        }
     )
 
 

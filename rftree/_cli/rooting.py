@@ -41,19 +41,25 @@ def rerooted(args: Namespace, tree: rftree.Tree, *, resolve: bool = True) -> rft
     return rooted or tree
 
 
-def rooted_entries(
-    args: Namespace, entries: Iterable[Entry], otherwise: str = "drop"
-) -> Iterator[Entry]:
-    """With --rooted, each tree rooted on those leaves of --outgroup that it has.
+def rooted_entries(args: Namespace, entries: Iterable[Entry]) -> Iterator[Entry]:
+    """With --rooted, the trees `on_outgroups`. One that not even a fallback can root is left out.
 
-    Without it the roots do not count, so a tree may lack the outgroup, or divide it. `otherwise`
-    is the fate of a tree that not even a fallback can root, as for `reroot_trees`.
+    Without it the roots do not count, so a tree may lack the outgroup, or divide it.
     """
-    if not (vars(args).get("outgroup") and vars(args).get("rooted")):
+    return on_outgroups(args, entries, "drop") if vars(args).get("rooted") else iter(entries)
+
+
+def on_outgroups(args: Namespace, entries: Iterable[Entry], otherwise: str) -> Iterator[Entry]:
+    """Each tree rooted on those leaves of --outgroup that it has, or else on a fallback.
+
+    If fallbacks are given and none will do, `otherwise` decides, as for `reroot_trees`.
+    """
+    if not vars(args).get("outgroup"):
         yield from entries
         return
     fallbacks = _fallbacks(args)
-    rooter = Rooter([args.outgroup, *fallbacks], otherwise if fallbacks else "error", typed=True)
+    otherwise = otherwise if fallbacks else "error"
+    rooter = Rooter([args.outgroup, *fallbacks], otherwise, typed=True, mark=True)
     for count, (file, number, tree) in enumerate(entries):
         with about(file, number):
             rooted = rooter.root(tree, place(file), number)

@@ -44,5 +44,5 @@ def tree_lines(
     )
 
 
-def is_nexus_name(path: str | None) -> bool:
-    return path is not None and path.lower().endswith(NEXUS_ENDINGS)
+def is_nexus_name(path: str | None, endings: tuple[str, ...] = NEXUS_ENDINGS) -> bool:
+    return path is not None and path.lower().endswith(endings)

@@ -83,7 +83,8 @@ class Thresholds:
 
         lengths = np.full(len(parents), np.nan) if tree.lengths is None else tree.lengths.copy()
         if not np.isnan(lengths[halves]).all():
-            lengths[halves] = np.nansum(lengths[halves])
+            with np.errstate(over="ignore"):  # an infinite sum is not short either
+                lengths[halves] = np.nansum(lengths[halves])
         if self.length is not None:
             if np.isnan(lengths[is_inner]).all():
                 raise InputError(

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from rftree._base.errors import InputError
 from rftree._io.fields import Fields
 from rftree._io.supports import stronger
 from rftree._kernels.tree import topology
@@ -42,7 +43,12 @@ def without(tree: Fields, removed: NDArray[np.bool_] | None = None) -> Fields:
         known = (edges >= 0) & ~np.isnan(tree.lengths)
         lengths = np.full(len(parents), np.nan)
         lengths[edges[known]] = 0
-        np.add.at(lengths, edges[known], tree.lengths[known])
+        with np.errstate(over="ignore"):
+            np.add.at(lengths, edges[known], tree.lengths[known])
+        if np.isinf(lengths).any():
+            raise InputError(
+                "Edges that are joined would be longer than 1e308, the largest length."
+            )
     if tree.inner_labels is not None:
         joined: list[str | None] = [None] * len(parents)
         takes_label = (~is_leaf[origins]).tolist()

@@ -9,7 +9,7 @@ import numpy as np
 from rftree._base.arguments import Floats, Ints
 from rftree._base.text import shortened
 from rftree._io.supports import support_values
-from rftree._tree.edit import find_leaves
+from rftree._tree.edit import find_leaves, root_halves
 
 
 class Layout(NamedTuple):
@@ -35,17 +35,29 @@ class Layout(NamedTuple):
 def lay_out(parents: Ints, lengths: Floats | None = None) -> Layout:
     """To scale if every inner edge has a length; otherwise with the leaves in one column.
 
-    A leaf's missing length, and any negative one, is drawn as 0.
+    Other missing lengths, and negative ones, are drawn as 0.
     """
     is_leaf = find_leaves(parents)
     y = _rows(parents, is_leaf)
-    if lengths is not None and not np.isnan(lengths[:-1][~is_leaf[:-1]]).any():
+    if lengths is not None and not count_unmeasured(parents, lengths):
         steps = np.fmax(lengths[:-1], 0)
         if longest := float(steps.max(initial=0)):
             x = depths_of(parents, steps / longest)  # so that no sum overflows
             return Layout(parents, x / x.max(), y, float(x.max()) * longest)
     heights = _heights(parents)
     return Layout(parents, 1 - heights / max(heights[-1], 1), y, None)
+
+
+def count_unmeasured(parents: Ints, lengths: Floats) -> int:
+    """The inner edges that have no length. The two edges below a root are one, as if unrooted.
+
+    ASTRAL gives a leaf's edge no length, and writes one such edge as the root's two.
+    """
+    is_leaf = find_leaves(parents)
+    is_missing = np.isnan(lengths) & ~is_leaf
+    if halves := root_halves(parents):
+        is_missing[halves] = [is_missing[halves].all(), False]
+    return int(is_missing[:-1].sum())
 
 
 def _rows(parents: Ints, is_leaf: np.ndarray) -> Floats:

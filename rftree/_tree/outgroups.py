@@ -10,7 +10,7 @@ from rftree._base.errors import Hint, InputError, located, name_a_few, warn
 from rftree._base.labels import taxa_of
 from rftree._tree.checks import as_list, check_outgroup
 from rftree._tree.convert import TreeLike, each_tree
-from rftree._tree.tree import Tree, leaf_taxa, on_outgroup
+from rftree._tree.tree import Tree, fields_of, from_fields, leaf_taxa, on_outgroup
 
 _MOST_LISTED = 100  # trees in one warning
 _FATES = {"drop": "left out", "keep": "left with the root as written"}
@@ -75,6 +75,7 @@ class Rooter:
 
     `otherwise` is as for `reroot_trees`. Names that are `typed` may be joined by commas. Without
     `resolve`, an outgroup in a polytomy gets no edge of its own, so that no split is added.
+    With `mark`, a tree that has been rooted says so in NEXUS.
     """
 
     def __init__(
@@ -84,9 +85,10 @@ class Rooter:
         *,
         typed: bool = False,
         resolve: bool = True,
+        mark: bool = False,
     ) -> None:
         self._outgroups, self._otherwise = outgroups, otherwise
-        self._typed, self._resolve = typed, resolve
+        self._typed, self._resolve, self._mark = typed, resolve, mark
         self._counts: Counter[int] = Counter()  # the trees rooted on each outgroup, then on none
         self._places: defaultdict[int, list[tuple[str, int]]] = defaultdict(list)
         self._unseen: dict[str, None] | None = None
@@ -113,6 +115,8 @@ class Rooter:
                 self._last_error = self._last_error if attempt else error
         if rooted is None and self._otherwise == "error":
             raise self._refusal()
+        if rooted is not None and self._mark:
+            rooted = from_fields(fields_of(rooted)._replace(marked_rooted=True))
         self._counts[choice] += 1
         if choice and number is not None and self._counts[choice] <= _MOST_LISTED:
             self._places[choice].append((file, number))

@@ -1,11 +1,13 @@
 """The axes and the colours that all pictures share."""
 
+import shutil
 from collections.abc import Iterable
 from typing import Any
 
 from matplotlib import font_manager, rcParams
 from matplotlib.axes import Axes
 
+from rftree._base.errors import warn
 from rftree._base.text import printable
 
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"  # Okabe and Ito's
@@ -15,6 +17,9 @@ def prepare_axes(
     ax: Axes | None, title: str | None, size: tuple[float, float] | None = None
 ) -> Axes:
     """The caller's axes, or those of a new figure of this size in inches."""
+    if rcParams["text.usetex"] and shutil.which("latex") is None:
+        warn("matplotlib's text.usetex is switched off, as LaTeX is not installed.")
+        rcParams["text.usetex"] = False
     if ax is None:
         from matplotlib import pyplot
 

@@ -13,6 +13,7 @@ from matplotlib.transforms import offset_copy
 from rftree._base.errors import Hint, warn
 from rftree._base.text import columns, shortened
 from rftree._tree import Layout, TreeLike, as_tree, inner_labels, lay_out, support_text
+from rftree._tree.layout import count_unmeasured
 from rftree.plot._canvas import BLUE, as_text, prepare_axes
 
 if TYPE_CHECKING:
@@ -48,9 +49,17 @@ def tree(
     """
     tree = as_tree(tree)
     ax = prepare_axes(ax, title, figure_size(tree))
+    if lengths and not np.isnan(tree.lengths[:-1]).all():
+        _warn_if_unmeasured(tree)
     notes = [support_text(label) for label in inner_labels(tree)[:-1]] if supports else []
     draw_tree(ax, tree, lay_out(tree.parents, tree.lengths if lengths else None), notes=notes)
     return ax
+
+
+def _warn_if_unmeasured(tree: Tree) -> None:
+    if count := count_unmeasured(tree.parents, tree.lengths):
+        edges = "1 inner edge has" if count == 1 else f"{count:,} inner edges have"
+        warn(f"{edges} no length, so the tree is not drawn to scale.")
 
 
 def figure_size(*trees: Tree) -> tuple[float, float]:
