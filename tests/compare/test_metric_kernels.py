@@ -5,8 +5,11 @@ import random
 
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
+from scipy.special import entr
 
 from rftree import Tree, as_tree, shapes
+from rftree._compare.metrics.information import Information
 from rftree._compare.metrics.protocol import Batch
 from rftree._compare.metrics.quartet import Quartet
 from rftree._compare.metrics.transfer import Transfer, transfer_indices_of
@@ -16,6 +19,12 @@ from tests.helpers import DATA, node_sides
 
 CASES = json.loads((DATA / "metrics.json").read_text())
 FIRST = np.zeros(1, np.intc)
+KINDS = [
+    ("uniform", "uniform"),
+    ("caterpillar", "balanced"),
+    ("balanced", "polytomies"),
+    ("polytomies", "caterpillar"),
+]
 each_case = pytest.mark.parametrize("case", CASES, ids=[case["name"] for case in CASES])
 each_rooting = pytest.mark.parametrize("rooted", [False, True])
 
@@ -121,15 +130,7 @@ def large_tree(kind, n, seed):
     return shuffled(getattr(shapes, kind)(n), seed)
 
 
-@pytest.mark.parametrize(
-    "kinds",
-    [
-        ("uniform", "uniform"),
-        ("caterpillar", "balanced"),
-        ("balanced", "polytomies"),
-        ("polytomies", "caterpillar"),
-    ],
-)
+@pytest.mark.parametrize("kinds", KINDS, ids="-".join)
 def test_transfer_of_large_trees(kinds):
     """These have too many unshared splits to try every pair."""
     assert_some_indices(large_tree(kinds[0], 7000, 1), large_tree(kinds[1], 7000, 2), 300)
@@ -147,3 +148,47 @@ def test_quartet_twin(rooted):
         assert five_counts(a, b, rooted) == counts
         expected = sum(counts[1:4]), sum(counts), same - different / 2
         assert score(Quartet(), a, b, rooted) == expected
+
+
+@each_case
+def test_information_reference(case, vector_path):
+    distance, greatest, _ = score(Information(), case["first"], case["second"])
+    assert distance == pytest.approx(case["information"], abs=1e-10)
+    assert greatest == pytest.approx(sum(case["entropies"]), abs=1e-10)
+
+
+@each_rooting
+def test_information_twin(rooted, vector_path):
+    for a, b in random_pairs(40, 40):
+        mutual = naive_metrics.mutual_information(a, b, rooted)
+        entropies = naive_metrics.entropy(a, rooted) + naive_metrics.entropy(b, rooted)
+        found = score(Information(), a, b, rooted)
+        assert found == pytest.approx((entropies - 2 * mutual, entropies, mutual), abs=1e-10)
+        assert score(Information(), b, a, rooted) == found
+        assert score(Information(), a, a, rooted).distance == 0
+
+
+def split_matrix(tree):
+    """[split, taxon]: whether the taxon is below the edge."""
+    (low, high), leaves = clade_runs(tree), np.argsort(tree.labels)
+    edges, nodes = np.unique(shape_of(tree, False).edges(), return_index=True)
+    nodes = nodes[edges >= 0, None]
+    return ((leaves >= low[nodes]) & (leaves < high[nodes])).astype(float)
+
+
+def dense_mutual_information(a, b):
+    x, y, n = split_matrix(a), split_matrix(b), a.n_leaves
+    both, in_x, in_y = x @ y.T, x.sum(1)[:, None], y.sum(1)
+    apart = sum(entr(size / n) for size in (in_x, n - in_x, in_y, n - in_y))
+    joint = sum(entr(size / n) for size in (both, in_x - both, in_y - both, n - in_x - in_y + both))
+    weights = (apart - joint) / np.log(2)
+    return weights[linear_sum_assignment(weights, maximize=True)].sum()
+
+
+@pytest.mark.parametrize("n", [250, 520])
+@pytest.mark.parametrize("kinds", KINDS, ids="-".join)
+def test_information_of_large_trees(kinds, n):
+    """The larger have too many splits to store the matrix, and go to auction."""
+    a, b = large_tree(kinds[0], n, 1), large_tree(kinds[1], n, 2)
+    expected = dense_mutual_information(a, b)
+    assert score(Information(), a, b).shared == pytest.approx(expected, abs=1e-9)

@@ -19,6 +19,9 @@ class Trees:
     @property
     def n_splits(self) -> NDArray[np.intc]: ...
 
+def information(
+    first: Trees, rows: NDArray[np.intc], second: Trees, columns: NDArray[np.intc]
+) -> NDArray[np.float64]: ...
 def transfer_distances(
     first: Trees, rows: NDArray[np.intc], second: Trees, columns: NDArray[np.intc]
 ) -> NDArray[np.float64]: ...

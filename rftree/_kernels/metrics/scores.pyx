@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from rftree._kernels.common.cpu cimport active_path
 from rftree._kernels.common.signals cimport check_signals
@@ -29,6 +29,14 @@ cdef extern from "clades.h" nogil:
 
     void hang(Job* job, Clades* tree, int* memory, int n_taxa, int n_inner, const int* parents,
               const int* attachments)
+
+cdef extern from "information.h" nogil:
+    const double UNITS_PER_BIT
+
+    void tabulate_entropy_terms(int64_t* terms, int n)
+    int64_t tree_entropy(const int64_t* terms, const Clades* tree)
+    int64_t matched_information(Job* job, const int64_t* terms, const Clades* first,
+                                const Clades* second)
 
 cdef extern from "transfer.h" nogil:
     void transfer_by_edge(Job* job, const Clades* first, const Clades* second, int* by_edge)
@@ -99,9 +107,35 @@ cdef class Trees:
         PyMem_Free(self.trees)
 
 
+def information(Trees first not None, const int[::1] rows not None,
+                Trees second not None, const int[::1] columns not None):
+    """Compare each tree `rows[k]` of `first` with the tree `columns[k]` of `second`.
+
+    The three rows hold the distance, the sum of the two entropies and the mutual information.
+    """
+    result = np.empty((3, rows.shape[0]))
+    cdef double[:, ::1] bits = result
+    cdef int64_t[::1] terms = np.empty(first.n_taxa + 1, np.int64)
+    cdef int64_t entropies, mutual
+    cdef Job job = start_job()
+    cdef const Clades* a
+    cdef const Clades* b
+    cdef Py_ssize_t k
+    with nogil:
+        tabulate_entropy_terms(&terms[0], first.n_taxa)
+        for k in range(rows.shape[0]):
+            a, b = &first.trees[rows[k]], &second.trees[columns[k]]
+            entropies = tree_entropy(&terms[0], a) + tree_entropy(&terms[0], b)
+            mutual = max(matched_information(&job, &terms[0], a, b), 0)  # rounding may go below
+            finish_step(&job)
+            bits[0, k] = (entropies - 2 * mutual) / UNITS_PER_BIT
+            bits[1, k], bits[2, k] = entropies / UNITS_PER_BIT, mutual / UNITS_PER_BIT
+    return result
+
+
 def transfer_distances(Trees first not None, const int[::1] rows not None,
                        Trees second not None, const int[::1] columns not None):
-    """The transfer distance of each tree `rows[k]` of `first` from `columns[k]` of `second`."""
+    """The transfer distance of each pair."""
     result = np.empty(rows.shape[0])
     cdef double[::1] distances = result
     cdef Job job = start_job()
