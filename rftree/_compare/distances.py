@@ -2,30 +2,60 @@
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
-from itertools import chain, count
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypedDict, overload
 
-import numpy as np
+from rftree._compare.lengths import Power, check_lengths, is_squared, weigh
+from rftree._compare.metrics import QUARTET, CountingMetric, MetricName, find_metric
+from rftree._compare.pairing import match_two, pair_two
+from rftree._compare.results import QuartetCounts
+from rftree._compare.tasks import check_limit
+from rftree._leaves import Names
+from rftree._tree import TreeLike, as_tree
 
-from rftree._base.arguments import Floats, Ints
-from rftree._base.errors import InputError, quote
-from rftree._base.labels import taxa_of
-from rftree._kernels.splits.pairs import Forest
-from rftree._leaves import count_leaves, different_leaves
-from rftree._tree import Tree, TreeLike, as_tree, shape_of, warn_if_unrooted
-
-Power: TypeAlias = Literal[1, 2]
-
-LEAVES_PER_TASK = 2**20  # some tens of milliseconds
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 
-def distance(a: TreeLike, b: TreeLike, *, rooted: bool = False, prune: bool = False) -> int:
-    """The Robinson-Foulds distance: the number of splits that are in only one of two trees.
+class _Options(TypedDict, total=False):
+    """For the overloads, by which a distance that is a count has the type int."""
 
-    It is not halved or normalised. The time is linear in the number of leaves.
+    rooted: bool
+    prune: bool
+    names: Names | None
+
+
+@overload
+def distance(
+    a: TreeLike,
+    b: TreeLike,
+    *,
+    metric: CountingMetric = ...,
+    normalized: Literal[False] = ...,
+    **options: Unpack[_Options],
+) -> int: ...
+@overload
+def distance(
+    a: TreeLike,
+    b: TreeLike,
+    *,
+    metric: MetricName = ...,
+    normalized: bool = ...,
+    **options: Unpack[_Options],
+) -> float: ...
+def distance(
+    a: TreeLike,
+    b: TreeLike,
+    *,
+    rooted: bool = False,
+    prune: bool = False,
+    metric: MetricName = "rf",
+    normalized: bool = False,
+    names: Names | None = None,
+) -> float:
+    """The distance between two trees: by default, that of Robinson and Foulds.
+
+    That is the number of splits (bipartitions) that are in only one of the trees, not halved.
+    Its time is linear in the number of leaves.
 
     Parameters
     ----------
@@ -34,11 +64,20 @@ def distance(a: TreeLike, b: TreeLike, *, rooted: bool = False, prune: bool = Fa
     prune
         Compare trees with different leaves on those that they share. Fewer than 4 shared leaves
         (3 if rooted) are refused: they form no split, and a distance of 0 would mislead.
+    metric
+        "rf", an int. "information": the clustering information distance, in bits. "transfer":
+        the sum over both trees' splits of the share of their leaves that must move. "quartet",
+        an int: the quartets (triplets, if rooted) that are not resolved in the same way.
+    normalized
+        Divide by the greatest value that the metric's terms allow, to lie between 0 and 1.
+    names
+        As for `compare`.
 
     References
     ----------
     Robinson and Foulds (1981), Comparison of phylogenetic trees, Math. Biosci. 53: 131-147.
     Day (1985), Optimal algorithms for comparing trees with labeled leaves, J. Classif. 2: 7-28.
+    Smith (2020), Bioinformatics 36: 5007-5013. Lemoine et al. (2018), Nature 556: 452-456.
 
     Examples
     --------
@@ -46,15 +85,49 @@ def distance(a: TreeLike, b: TreeLike, *, rooted: bool = False, prune: bool = Fa
     2
     >>> distance("((a,b),c,(d,e));", "((a,b),(d,e),x);", prune=True)
     0
+    >>> distance("((a,b),c,(d,e));", "((a,c),b,(d,e));", metric="quartet", normalized=True)
+    0.4
     """
-    a, b, rooted = as_tree(a), as_tree(b), bool(rooted)
-    n_shared, in_a, in_b, in_both = forest_of([a, b], rooted).overlaps(0, 1, 2)[:, 0].tolist()
-    _check_pair(a, b, n_shared - rooted, rooted, prune)
-    return int(in_a + in_b - 2 * in_both)
+    found, rooted = find_metric(metric), bool(rooted)
+    forest, n_shared = match_two(as_tree(a), as_tree(b), rooted, prune, names)
+    check_limit(found, n_shared)
+    _, scores = found.score_pruned(forest, 0, 1, 2, rooted, 1)
+    apart: float = scores.distance.item()
+    return apart / (scores.greatest.item() or 1) if normalized else apart
+
+
+def quartet_counts(
+    a: TreeLike,
+    b: TreeLike,
+    *,
+    rooted: bool = False,
+    prune: bool = False,
+    names: Names | None = None,
+) -> QuartetCounts:
+    """Count the sets of four leaves by how two trees resolve them, exactly at any size.
+
+    With `rooted` it counts sets of three. The options are those of `distance`.
+
+    Examples
+    --------
+    >>> quartet_counts("((a,b),c,(d,e));", "((a,c),b,d,e);")
+    QuartetCounts(same=1, different=2, only_first=2, only_second=0, neither=0)
+    """
+    pair = pair_two(a, b, bool(rooted), prune, names).batch(bool(rooted))
+    if pair.n_taxa < 4:
+        return QuartetCounts(0, 0, 0, 0, 0)
+    first, second = (QUARTET.prepare(pair.part(tree, tree + 1)) for tree in (0, 1))
+    return QuartetCounts(*QUARTET.five_counts(first, second))
 
 
 def weighted_distance(
-    a: TreeLike, b: TreeLike, *, power: Power = 1, rooted: bool = False, prune: bool = False
+    a: TreeLike,
+    b: TreeLike,
+    *,
+    power: Power = 1,
+    rooted: bool = False,
+    prune: bool = False,
+    names: Names | None = None,
 ) -> float:
     """The distance between two trees with branch lengths.
 
@@ -68,7 +141,7 @@ def weighted_distance(
     rooted
         Compare clades. Otherwise the two edges below a root are one, and add their lengths.
         A length above the root never counts.
-    prune
+    prune, names
         As for `distance`. Edges that pruning joins add their lengths.
 
     References
@@ -85,72 +158,4 @@ def weighted_distance(
     a, b, rooted, squared = as_tree(a), as_tree(b), bool(rooted), is_squared(power)
     check_lengths(a, "The first tree")
     check_lengths(b, "The second tree")
-    sums = forest_of([a, b], rooted, weighted=True).differences(0, 1, 2, squared, rooted)
-    n_shared, apart, _ = sums[:, 0].tolist()
-    _check_pair(a, b, int(n_shared) - rooted, rooted, prune)
-    return math.sqrt(apart) if squared else float(apart)
-
-
-def is_squared(power: object) -> bool:
-    if not isinstance(power, int | float | np.number) or power not in (1, 2):
-        raise InputError(
-            f"power must be 1 (weighted Robinson-Foulds) or 2 (branch score), not {quote(power)}."
-        )
-    return bool(power == 2)
-
-
-def edge_lengths(tree: Tree, rooted: bool) -> Floats:
-    """The length of the edge of each leaf of the tree's Shape, and then above each inner node."""
-    shape, lengths, is_leaf = shape_of(tree, rooted), tree.lengths[:-1], tree.is_leaf[:-1]
-    inner = shape.edges()[:-1]
-    places = np.where(is_leaf, np.cumsum(is_leaf) - 1, shape.n_leaves + inner)
-    # Beside a leaf below an unrooted tree's root, an inner edge is the rest of the leaf's own.
-    root_leaf = 0 if len(tree.parents) - 1 == tree.parents[0] else tree.n_leaves - 1
-    places[~is_leaf & (inner < 0)] = root_leaf
-    return np.bincount(places, lengths, shape.n_leaves + shape.n_inner).astype(float, copy=False)
-
-
-def check_lengths(tree: Tree, name: str) -> None:
-    missing = np.flatnonzero(np.isnan(tree.lengths[:-1]))
-    if not len(missing):
-        return
-    if len(missing) == len(tree.parents) - 1:
-        raise InputError(f"{name} has no branch lengths, which a weighted distance needs.")
-    label = quote(tree.labels[np.count_nonzero(tree.is_leaf[: missing[0] + 1]) - 1])
-    edge = label if tree.is_leaf[missing[0]] else f"a group that ends with {label}"
-    raise InputError(
-        f"{name} has no length on {len(missing):,} of its edges, such as the edge to {edge}. "
-        "A weighted distance needs them all."
-    )
-
-
-def forest_of(trees: Sequence[Tree], rooted: bool, weighted: bool = False) -> Forest:
-    """The trees for the kernel, with a number for each taxon."""
-    root = ("",) * rooted  # one more leaf, with a name that no leaf can have
-    names = chain.from_iterable(tree.labels + root for tree in trees)
-    taxa, distinct = _number(names)
-    if " " in (text := "".join(distinct)) or not text.isascii():
-        merged, distinct = _number(taxa_of(distinct))
-        taxa = merged[taxa]
-    shapes = [shape_of(tree, rooted) for tree in trees]
-    lengths = np.concatenate([edge_lengths(tree, rooted) for tree in trees]) if weighted else None
-    return Forest(shapes, taxa, len(distinct), lengths)
-
-
-def _number(names: Iterable[str]) -> tuple[Ints, Collection[str]]:
-    """A number for each name, counting up from 0 as new ones come, and the distinct names."""
-    numbers = defaultdict[str, int](count().__next__)
-    return np.fromiter(map(numbers.__getitem__, names), np.intc), numbers.keys()
-
-
-def _check_pair(a: Tree, b: Tree, n_shared: int, rooted: bool, prune: bool) -> None:
-    if n_shared < max(a.n_leaves, b.n_leaves):
-        if not n_shared or not prune:
-            raise different_leaves(a.labels, b.labels)
-        if n_shared < 4 - rooted:
-            raise InputError(
-                f"The trees share only {count_leaves(n_shared)}, "
-                f"and a distance needs at least {4 - rooted}."
-            )
-    if not warn_if_unrooted(a, rooted, "The first tree"):
-        warn_if_unrooted(b, rooted, "The second tree")
+    return weigh(match_two(a, b, rooted, prune, names, weighted=True)[0], squared, rooted)

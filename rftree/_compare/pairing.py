@@ -13,9 +13,11 @@ import numpy as np
 from rftree._base.arguments import Ints
 from rftree._base.errors import Hint, InputError, located, name_a_few
 from rftree._base.labels import taxa_of
+from rftree._compare.lengths import edge_lengths
 from rftree._compare.metrics.protocol import Batch
 from rftree._compare.reference import ReferenceIndex
-from rftree._leaves import Names, Pairs, Renaming, count_leaves, different_leaves, prune_hint
+from rftree._kernels.splits.pairs import Forest
+from rftree._leaves import Names, Pairs, Renaming, Taxa, count_leaves, different_leaves, prune_hint
 from rftree._leaves.renaming import first_trees, relabelled
 from rftree._leaves.table import Column, Table
 from rftree._tree import Tree, TreeLike, as_tree, each_tree, shape_of, warn_if_unrooted, without
@@ -49,17 +51,41 @@ def pair_two(a: TreeLike, b: TreeLike, rooted: bool, prune: bool, names: Names |
     """Two trees on their shared leaves. If pruning leaves no split, they are refused."""
     a, b = as_tree(a), as_tree(b)
     paired = next(Pairings(a, [b], prune, None, names, is_list=False))
-    check_enough_shared(a, b, paired.a.n_leaves, rooted)
+    _check_two(a, b, paired.a.n_leaves, rooted, prune)
     return paired
 
 
-def check_enough_shared(a: Tree, b: Tree, n_shared: int, rooted: bool) -> None:
-    """Also warn of a root that looks like an accident."""
-    if n_shared < min(4 - rooted, max(a.n_leaves, b.n_leaves)):
-        raise InputError(
-            f"The trees share only {count_leaves(n_shared)}, "
-            f"and a distance needs at least {4 - rooted}."
-        )
+def match_two(
+    a: Tree, b: Tree, rooted: bool, prune: bool, names: Names | None, weighted: bool = False
+) -> tuple[Forest, int]:
+    """The same for kernels, and the number of shared leaves. Without `names` it makes no Tree."""
+    if names is not None:
+        paired = pair_two(a, b, rooted, prune, names)
+        return forest_of(paired[:2], rooted, weighted), paired.a.n_leaves
+    forest = forest_of([a, b], rooted, weighted)
+    n_shared = a.n_leaves + b.n_leaves + rooted - forest.n_taxa
+    _check_two(a, b, n_shared, rooted, prune)
+    return forest, n_shared
+
+
+def forest_of(trees: Sequence[Tree], rooted: bool, weighted: bool = False) -> Forest:
+    """The trees with a number for each taxon, for kernels that match and prune each pair."""
+    taxa, root = Taxa(), ("",) * rooted  # one more leaf, with a name that no leaf can have
+    numbers = np.concatenate([taxa.add(tree.labels + root) for tree in trees])
+    lengths = np.concatenate([edge_lengths(tree, rooted) for tree in trees]) if weighted else None
+    return Forest([shape_of(tree, rooted) for tree in trees], numbers, len(taxa), lengths)
+
+
+def _check_two(a: Tree, b: Tree, n_shared: int, rooted: bool, prune: bool) -> None:
+    """Refuse trees that can have no distance, and warn of a root that looks like an accident."""
+    if n_shared < max(a.n_leaves, b.n_leaves):
+        if not n_shared or not prune:
+            raise different_leaves(a.labels, b.labels)
+        if n_shared < 4 - rooted:
+            raise InputError(
+                f"The trees share only {count_leaves(n_shared)}, "
+                f"and a distance needs at least {4 - rooted}."
+            )
     if not warn_if_unrooted(a, rooted, "The first tree"):
         warn_if_unrooted(b, rooted, "The second tree")
 
@@ -136,7 +162,10 @@ class ByNewName(ByLabel):
     """
 
     def __init__(self, reference: Tree, prune: bool, names: Pairs, sample: Sequence[Tree]) -> None:
-        self.table = table = Table(names, "names")
+        table = Table(names, "names")
+        if not table.is_many_to_one() and (turned := table.turned()).is_many_to_one():
+            table = turned  # it lists the leaves of each species after its name
+        self.table = table
         partners = table.partners(_USE_LINKS)
         # The leaves on the other side take the table's spelling, so that they meet the renamed.
         spellings = {key: name.strip() for key, name in table.right.names.items()}

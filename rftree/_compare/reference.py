@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import weakref
+from collections import defaultdict
 from functools import cached_property
-from itertools import repeat
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rftree._base.arguments import Ints
-from rftree._compare.nulls import Laws
+from rftree._compare.nulls import NullCache
 from rftree._kernels.splits.ancestors import Ancestors
-from rftree._tree import Tree, leaf_taxa, trusted_tree
+from rftree._leaves import Taxa
+from rftree._tree import Tree, trusted_tree
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -26,7 +27,7 @@ class ReferenceIndex:
     def __init__(self, tree: Tree) -> None:
         # A twin, so that `tree` can die.
         self.tree = trusted_tree(tree.parents, tree.labels, tree.lengths)
-        self.uniform_laws = {False: Laws(), True: Laws()}  # unrooted and rooted
+        self.exact_nulls = defaultdict[tuple[str, bool], NullCache](NullCache)  # metric, rooted
 
     @staticmethod
     def of(tree: Tree) -> ReferenceIndex:
@@ -39,7 +40,7 @@ class ReferenceIndex:
 
     def find_leaves(self, other: Tree) -> Ints:
         """The reference's leaf for each of the other's, or -1."""
-        return np.fromiter(map(self._leaf_of.get, leaf_taxa(other), repeat(-1)), np.intc)
+        return self._taxa.find(other.labels)
 
     def restrict(self, leaves: Ints) -> Tree:
         """The tree on these leaves alone. They come in increasing order, and stay in it."""
@@ -55,8 +56,8 @@ class ReferenceIndex:
         return trusted_tree(parents, tuple([labels[leaf] for leaf in leaves.tolist()]), lengths)
 
     @cached_property
-    def _leaf_of(self) -> dict[str, int]:
-        return {taxon: leaf for leaf, taxon in enumerate(leaf_taxa(self.tree))}
+    def _taxa(self) -> Taxa:
+        return Taxa(self.tree.labels)
 
     @cached_property
     def _nodes_of_leaves(self) -> Ints:

@@ -59,11 +59,14 @@ class Renaming:
     """New names for leaves. Those that `names` does not name keep their labels.
 
     `sample` has the labels of the trees, which tell which column of a table holds the old names.
-    Without it, `each` reads ahead to see.
+    Without it, `each` reads ahead to see. If `strict`, a pattern must find a name in every label,
+    as it must where a label that it missed would pass for one more species.
     """
 
-    def __init__(self, names: Names, sample: Iterable[Sequence[str]] | None = None) -> None:
-        self._rule = _Pattern(names) if isinstance(names, re.Pattern) else _Lookup(names)
+    def __init__(
+        self, names: Names, sample: Iterable[Sequence[str]] | None = None, *, strict: bool = False
+    ) -> None:
+        self._rule = _Pattern(names, strict) if isinstance(names, re.Pattern) else _Lookup(names)
         if sample is not None:
             self._rule.orient(sample, ())
 
@@ -184,13 +187,13 @@ class _Lookup:
 class _Pattern:
     """The new name is the first group of the pattern's first match in the label."""
 
-    def __init__(self, pattern: re.Pattern[str]) -> None:
+    def __init__(self, pattern: re.Pattern[str], strict: bool) -> None:
         if not isinstance(pattern.pattern, str) or not pattern.groups:
             raise InputError(
                 f"The pattern {quote(pattern.pattern)} must be text with a group in parentheses, "
                 "which gives the new name, as in '^([^_]+)_'."
             )
-        self.pattern, self.has_matched = pattern, False
+        self.pattern, self.strict, self.has_matched = pattern, strict, False
         self.strays: dict[str, None] = {}
         self.is_reference_done = False
 
@@ -210,6 +213,9 @@ class _Pattern:
         for label in labels:
             if (match := self.pattern.search(label)) and (name := (match[1] or "").strip()):
                 changes[label] = name
+            elif self.strict and not may_be_done:
+                pattern = quote(self.pattern.pattern)
+                raise InputError(f"The pattern {pattern} finds no name in the leaf {quote(label)}.")
             elif not may_be_done:
                 self.strays[label] = None
         self.has_matched |= bool(changes)

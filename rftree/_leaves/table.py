@@ -9,11 +9,10 @@ from typing import Any, TypeAlias
 
 from rftree._base.errors import Hint, InputError, name_a_few, quote, suggest, warn
 from rftree._base.labels import as_it_looks, taxa_of
-from rftree._io.headed import HeadedPairs
+from rftree._io.headed import HeadedPairs, is_heading
 
 Pairs: TypeAlias = Mapping[str, str] | Iterable[tuple[str, str]] | Iterable[Sequence[str]]
 
-_HEADINGS = {"host", "parasite", "symbiont", "old", "new", "name", "label", "taxon", "leaf", "tip"}
 _MOST_NAMED = 10
 _MOST_LIKENESSES = 100_000  # pairs of names to score for suggestions: about a second
 
@@ -76,8 +75,8 @@ class Table:
     """
 
     def __init__(self, pairs: Pairs, argument: str) -> None:
-        self._header_row = pairs.header if isinstance(pairs, HeadedPairs) else None
-        self._remarks = tuple(getattr(pairs, "remarks", ()))
+        read = pairs if isinstance(pairs, HeadedPairs) else HeadedPairs(())
+        self._header_row, self._remarks = read.header, read.remarks
         doubtful = [*filter(None, [self._header_row]), *self._remarks]
         rows = _checked_rows(pairs, argument, doubtful)
         self._arrange(rows, len(rows) - len(doubtful))
@@ -167,7 +166,7 @@ class Table:
 
 def _is_plain_header(names: Sequence[str]) -> bool:
     """For a first row that names no leaf: as in "host,louse", one telling word is enough."""
-    return any(name.strip().casefold().removesuffix("s") in _HEADINGS for name in names)
+    return any(map(is_heading, names))
 
 
 def _suggestions(column: Column, keys: Sequence[str]) -> dict[str, str]:

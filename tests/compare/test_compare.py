@@ -11,14 +11,16 @@ import pytest
 from scipy import stats
 
 from rftree import InputError, Tree, as_tree, compare, compare_many, distribution, read_tree, shapes
-from rftree._compare import nulls as _nulls
+from rftree._compare import nulls, tasks
+from rftree._compare.metrics import rf
 from rftree._compare.reference import ReferenceIndex
+from rftree._compare.simulation import NullTest
 from tests import naive
 from tests.helpers import DATA, assert_interruptible
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*children at its root")
 either_rooting = pytest.mark.parametrize("rooted", [False, True])
-each_null = pytest.mark.parametrize("null", _nulls.NULLS)
+each_null = pytest.mark.parametrize("null", nulls.NULLS)
 
 
 def yule_trees(forest):
@@ -55,7 +57,12 @@ def test_the_uniform_null_matches_enumeration(n, rooted):
             p = np.mean([len(own & drawn) >= len(own & theirs) for drawn in everyone])
             result = compare(naive.newick(a), naive.newick(b), rooted=rooted)
             fields = vars(result).copy()
-            assert fields.pop("null") == "uniform"
+            assert (fields.pop("null"), fields.pop("metric")) == ("uniform", "rf")
+            mean, most = (
+                np.mean([len(own & drawn) for drawn in everyone]),
+                (len(own) + len(theirs)) / 2,
+            )
+            adjusted = (len(own & theirs) - mean) / (most - mean) if most else 0
             assert (fields.pop("is_bound"), fields.pop("weighted_distance")) == (False, None)
             assert fields == pytest.approx(
                 {
@@ -66,6 +73,7 @@ def test_the_uniform_null_matches_enumeration(n, rooted):
                     "n_leaves": n,
                     "expected_distance": np.mean([len(own ^ drawn) for drawn in everyone]),
                     "pvalue": p,
+                    "adjusted": adjusted,
                     "log10_pvalue": math.log10(p),
                 },
                 rel=1e-12,
@@ -90,7 +98,7 @@ def test_the_drawn_nulls_match_enumeration(null, polytomies, rooted):
     options = {"rooted": rooted, "null": null, "draws": draws, "rng": 0}
     results = compare_many(naive.newick(a), [naive.newick(b)], **options)
     result = next(results)
-    seen = results.last[1].counts
+    seen = results.last.null.counts
     assert set(np.flatnonzero(seen)) == set(exact)
     expected = np.array(list(exact.values())) * draws / len(everyone)
     assert stats.chisquare(seen[list(exact)], expected).pvalue > 1e-3
@@ -154,7 +162,7 @@ def test_too_few_shared_leaves_are_no_evidence(null):
 def test_the_seed_alone_decides_the_draws(null, monkeypatch):
     a, b = shapes.yule(20, rng=1), shapes.yule(20, rng=2)
     result = compare(a, b, null=null, rng=7, threads=1)
-    monkeypatch.setattr(_nulls, "LEAVES_PER_TASK", 1000)
+    monkeypatch.setattr(tasks, "_TASK_LEAVES", 1000)
     assert compare(a, b, null=null, rng=np.random.default_rng(7)) == result
     assert compare(a, b, null=null, rng=8) != result
 
@@ -168,18 +176,18 @@ def test_many_trees_give_what_each_gives_alone(null):
     assert list(compare_many(a, others, prune=True, **options)) == expected
 
 
-def count_calls(monkeypatch, name):
-    """The leaves of the tree in each call to come."""
-    sizes, real = [], getattr(_nulls, name)
+def count_calls(monkeypatch, owner, name, place=0):
+    """The leaves of the tree at this place among the arguments, in each call to come."""
+    sizes, real = [], getattr(owner, name)
     monkeypatch.setattr(
-        _nulls, name, lambda tree, *a, **k: sizes.append(tree.n_leaves) or real(tree, *a, **k)
+        owner, name, lambda *a, **k: sizes.append(a[place].n_leaves) or real(*a, **k)
     )
     return sizes
 
 
-@pytest.mark.parametrize(("null", "name"), [("uniform", "distribution"), ("yule", "draw_shared")])
-def test_the_law_is_computed_once_for_each_leaf_set(null, name, monkeypatch):
-    sizes = count_calls(monkeypatch, name)
+@pytest.mark.parametrize("null", ["uniform", "yule"])
+def test_the_null_is_computed_once_for_each_leaf_set(null, monkeypatch):
+    sizes = count_calls(monkeypatch, NullTest, "of_leaves", 1)
     a = shapes.uniform(9, rng=0)
     others = [shapes.yule(n, rng=seed) for seed, n in enumerate([9, 7, 12, 7, 9, 8])]
     list(compare_many(a, others, null=null, prune=True))
@@ -229,7 +237,7 @@ def test_a_root_with_three_children_gets_one_warning():
         assert len(caught) == 1
 
 
-def test_kept_laws_are_not_confused():
+def test_kept_nulls_are_not_confused():
     text = "(((a,b),c),((d,e),f));"
     a = as_tree(text)
     for b in ["((a,b),(d,e));", "((a,b),(c,d));", "((a,b),c,(d,e));", "((a,c),(d,e),f);"]:
@@ -259,8 +267,8 @@ def swapped(tree, span):
     return tree.relabel({"t5": f"t{5 + span}", f"t{5 + span}": "t5"})
 
 
-def test_single_tails_agree_with_the_whole_law(monkeypatch):
-    tree, wholes = shapes.caterpillar(1200), count_calls(monkeypatch, "distribution")
+def test_single_tails_agree_with_the_whole_distribution(monkeypatch):
+    tree, wholes = shapes.caterpillar(1200), count_calls(monkeypatch, rf, "distribution")
     law = distribution(tree)
     for number, span in enumerate([0, 20, 1190, 7, 600]):
         result = compare(tree, swapped(tree, span))

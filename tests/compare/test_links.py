@@ -11,7 +11,9 @@ from rftree._compare.pairing import Pairings
 from rftree._compare.untangle import count_crossings, shared_edges, untangle
 from tests import naive
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*children at its root", "ignore:The table")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*children at its root", "ignore:The table", "ignore:No two edges"
+)
 either_rooting = pytest.mark.parametrize("rooted", [False, True])
 
 
@@ -78,7 +80,7 @@ def test_the_null_matches_every_shuffle_of_both_trees(rooted):
     options = {"null": "permutation", "draws": 200_000, "rng": 0, "rooted": rooted}
     results = compare_many(naive.newick(a), [naive.newick(b)], links=map(tuple, links), **options)
     result = next(results)
-    seen = results.last[1].counts
+    seen = results.last.null.counts
     assert set(np.flatnonzero(seen)) == set(exact)
     expected = np.array(list(exact.values())) * 200_000 / 120**2
     assert stats.chisquare(seen[list(exact)], expected).pvalue > 1e-3
@@ -131,7 +133,7 @@ def test_the_gophers(shared):
     assert result.pvalue == pytest.approx(0.009, abs=0.001)
 
 
-@pytest.mark.filterwarnings("ignore:The table")
+@pytest.mark.filterwarnings("ignore:The table", "ignore:No two edges")
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -75,7 +75,8 @@ def test_a_huge_matrix_is_drawn_in_blocks(ax, monkeypatch):
     [
         ("matrix", ([[0, 1]],), "square"),
         ("matrix", ([[0]], ["a", "b"]), "2 labels"),
-        ("comparisons", ([],), "what compare_many returned"),
+        ("comparisons", ([1],), "list of what compare gives"),
+        ("comparisons", ([],), "no trees"),
         ("comparisons", (compare_many(SIX, []),), "no trees"),
     ],
 )

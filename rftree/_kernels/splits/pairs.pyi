@@ -1,4 +1,5 @@
-from typing import final
+from collections.abc import Sequence
+from typing import Any, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,3 +23,10 @@ class Forest:
     def differences(
         self, tree: int, start: int, stop: int, squared: bool, rooted: bool
     ) -> NDArray[np.float64]: ...
+    def restricted(
+        self, tree: int, others: NDArray[np.intc], k: int
+    ) -> tuple[NDArray[np.intc], NDArray[np.intc], NDArray[np.intc]]: ...
+
+def count_shared_splits(
+    first: Sequence[Any], rows: NDArray[np.intc], second: Sequence[Any], columns: NDArray[np.intc]
+) -> NDArray[np.int64]: ...

@@ -12,6 +12,7 @@ from rftree._kernels.splits.sides cimport (
     count_shared,
     find_sides,
     is_shared,
+    join,
     open_workspace,
     tabulate,
     topology_of,
@@ -76,6 +77,29 @@ cdef class Forest:
                     counts[3, column] = count_shared(counts[2, column], &pair.work)
         return result
 
+    def restricted(self, int tree, const int[::1] others not None, int k):
+        """`tree` and each of the others on their shared leaves, of which each pair has k >= 4.
+
+        It gives the arrays of a Batch, in which the two trees of a pair follow one another.
+        """
+        cdef Py_ssize_t n_trees = 2 * others.shape[0], row
+        result = (
+            np.empty(n_trees, np.intc),
+            np.empty((n_trees, k - 2), np.intc),
+            np.empty((n_trees, k), np.intc),
+        )
+        cdef int[::1] n_inner = result[0]
+        cdef int[:, ::1] parents = result[1], attachments = result[2]
+        cdef Pair pair = Pair(self, tree)
+        with nogil:
+            for row in range(0, n_trees, 2):
+                pair.match(&self.members[others[row // 2]])
+                n_inner[row] = restrict(&pair.first.tree, &pair.ranks[0], k, &pair.work,
+                                        &parents[row, 0], &attachments[row, 0])
+                n_inner[row + 1] = restrict(&pair.other.tree, &pair.other_ranks[0], k, &pair.work,
+                                            &parents[row + 1, 0], &attachments[row + 1, 0])
+        return result
+
     def differences(self, int tree, int start, int stop, bint squared, bint rooted):
         """Compare the lengths in `tree` with those in the trees start .. stop - 1.
 
@@ -121,6 +145,87 @@ cdef class Forest:
                     total += raised(own.leaves[i], squared) + raised(other.leaves[i], squared)
                 sums[1, column], sums[2, column] = apart, total
         return result
+
+
+def count_shared_splits(first, const int[::1] rows not None,
+                        second, const int[::1] columns not None):
+    """For each k, between the trees rows[k] and columns[k] of two Batches."""
+    cdef const int[::1] inner_a = first[0], inner_b = second[0]
+    cdef const int[:, ::1] parents_a = first[1], attachments_a = first[2]
+    cdef const int[:, ::1] parents_b = second[1], attachments_b = second[2]
+    cdef int n = attachments_a.shape[1], row = -1, column
+    result = np.empty(rows.shape[0], np.int64)
+    cdef long long[::1] counts = result
+    cdef int[::1] ranks = np.empty(n, np.intc)
+    cdef Py_ssize_t pair
+    cdef Topology tree
+    cdef Workspace work
+    try:
+        if not open_workspace(&work, n):
+            raise MemoryError
+        with nogil:
+            for pair in range(rows.shape[0]):
+                if rows[pair] != row:
+                    row = rows[pair]
+                    tree = Topology(n, inner_a[row], <int*>&parents_a[row, 0],
+                                    <int*>&attachments_a[row, 0])
+                    rank_in_order(&tree, &ranks[0], work.path)
+                    tabulate(&tree, &ranks[0], n, &work)
+                column = columns[pair]
+                tree = Topology(n, inner_b[column], <int*>&parents_b[column, 0],
+                                <int*>&attachments_b[column, 0])
+                counts[pair] = count_shared(find_sides(&tree, &ranks[0], n, &work), &work)
+    finally:
+        close_workspace(&work)
+    return result
+
+
+cdef inline void rank_in_order(const Topology* tree, int* ranks, int* free) noexcept nogil:
+    """Rank the leaves so that those below each inner node form a run."""
+    cdef int leaf, node, size
+    for node in range(tree.n_inner):
+        free[node] = 0  # the leaves below it; later, the first rank that it has not given out
+    for leaf in range(tree.n_leaves):
+        free[tree.attachments[leaf]] += 1
+    for node in range(tree.n_inner - 1):
+        free[tree.parents[node]] += free[node]
+    free[tree.n_inner - 1] = 0
+    for node in range(tree.n_inner - 2, -1, -1):
+        size = free[node]
+        free[node] = free[tree.parents[node]]
+        free[tree.parents[node]] += size
+    for leaf in range(tree.n_leaves):
+        ranks[leaf] = free[tree.attachments[leaf]]
+        free[tree.attachments[leaf]] += 1
+
+
+cdef int restrict(const Topology* tree, const int* ranks, int k, Workspace* work,
+                  int* parents, int* attachments) noexcept nogil:
+    """Write the tree on its k ranked leaves, and return its number of inner nodes."""
+    cdef Side* below = work.below
+    cdef int* number = work.path  # of each node that stays, or else of the next above it that does
+    cdef int leaf, node, top = 0, count = 0
+    for node in range(tree.n_inner):
+        below[node] = Side(0, 0, 0, 0)
+    for leaf in range(tree.n_leaves):
+        join(&below[tree.attachments[leaf]], 0, 0, ranks[leaf] >= 0)
+    while below[top].size < k:
+        join(&below[tree.parents[top]], 0, 0, below[top].size)
+        number[top] = count
+        count += below[top].branches > 1
+        top += 1
+    count += below[top].branches > 2  # with only two, it gives way to the last node below it
+    number[top] = count - 1
+    for node in range(top - 1, -1, -1):
+        if below[node].branches > 1:
+            parents[number[node]] = number[tree.parents[node]]
+        elif below[node].size:
+            number[node] = number[tree.parents[node]]
+    parents[count - 1] = -1
+    for leaf in range(tree.n_leaves):
+        if ranks[leaf] >= 0:
+            attachments[ranks[leaf]] = number[tree.attachments[leaf]]
+    return count
 
 
 cdef inline double raised(double length, bint squared) noexcept nogil:
