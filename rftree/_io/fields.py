@@ -22,11 +22,9 @@ class Fields(NamedTuple):
 
 
 class RawFields(NamedTuple):
-    """What another library holds: unchecked, and with its nodes in any order."""
+    """What another library holds, in post-order. The labels and lengths are unchecked."""
 
-    parents: list[int]
+    parents: Ints
     labels: list[Any]
     lengths: list[Any] | None
-    inner_labels: list[str | None]
-    name: Any
-    weight: Any
+    inner_labels: tuple[str | None, ...] | None

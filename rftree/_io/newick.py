@@ -8,6 +8,7 @@ from rftree._io.fields import Fields
 from rftree._io.parser import NUMBER, SKIPPED, TreeParser, is_weight
 from rftree._io.prose import end_of, is_remark, name_in, pass_prefix, prefix_of
 from rftree._io.tnt import PROC, TREAD, starts_as_tnt, tnt_trees
+from rftree._io.traces import HEADER, Trace
 from rftree._kernels.text.scanner import MAX_LABEL_BYTES, decode
 
 MAX_TITLE_LINES = 10_000
@@ -41,6 +42,7 @@ class NewickFile:
         self._follows_name = False
         self._weights_lead = False  # whether a number stood before the first tree
         self._announced = 0  # the count of trees that PAML's header leads to
+        self._trace: Trace | None = None  # below RevBayes's header
         self._is_tnt = False
         self._is_closed = False  # by TNT's proc-; until the next tread, as where files are joined
         self._lone_leaf = ""  # the first tree that is a bare word
@@ -59,6 +61,10 @@ class NewickFile:
                     yield from self._tnt_trees()
                 else:
                     yield self._next_tree(None, numbers, byte)
+                continue
+            if self._trace and byte.isdigit() and (tree := self._trace.next_tree()):
+                self._titles = 0
+                yield tree
                 continue
             text = scanner.ahead(2 * MAX_LABEL_BYTES + 100)
             self.has_nexus = bool(_NEXUS.match(text))
@@ -193,6 +199,8 @@ class NewickFile:
         self._count_title(len(line))
         if header := _PAML_HEADER.fullmatch(line):
             self._announced = self.parser.count + int(header[1])
+        if HEADER.match(line):
+            self._trace = Trace(self.parser, line, self._trace)
         if self._is_tnt and (closing := PROC.match(line)):
             self._is_closed, line = True, closing[0]
         self.scanner.position += len(line)

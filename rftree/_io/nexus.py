@@ -82,6 +82,7 @@ def nexus_trees(parser: TreeParser) -> Iterator[Fields]:
         else:
             if command == "begin":
                 block, title, table, names = scanner.word().lower(), "", {}, None
+                block = "trees" if block == "smptrees" else block  # SIMMAP's
                 blocks[block.upper()] = None
                 continue
             if command in ("end", "endblock"):

@@ -1,35 +1,37 @@
 """One tree at a time from a scanner, whichever format of file surrounds it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
 
 import numpy as np
 
 from rftree._base.errors import quote
 from rftree._io.cautions import Cautions
 from rftree._io.fields import Fields
-from rftree._io.supports import SUPPORT_KEYS, pick_supports, support_values
+from rftree._io.supports import KEYS, as_keys, pick_supports, support_values
 from rftree._kernels.text import newick
 from rftree._kernels.text.scanner import ScanError, Scanner, decode
 
 SKIPPED = Fields(np.empty(0, np.intc), (), None, None)
-"""Stands for a tree that was passed over."""
+"""Stands for a tree that was passed over. It has no leaves."""
 
-KEYS = tuple(key.encode() for key in SUPPORT_KEYS)
+Skip: TypeAlias = Callable[[int | None], bool]
+"""Is asked once before each tree, with its run, whether to pass over it."""
 
 NUMBER = re.compile(rb"\[\s*([-+]?(?:\d+(?:\.\d*|,\d+)?|\.\d+)(?:[eE][-+]?\d\d?)?)\s*\]")
 _LAST_COMMENTS = re.compile(rb"(\[[^\[\]]*\]\s*){1,9}\Z")
 
 
 class TreeParser:
-    """Counts the trees, passes over the first `skip`, and finds each one's weight and supports."""
+    """Counts the trees, passes over those to `skip`, and finds each one's weight and supports."""
 
     def __init__(
         self,
         scanner: Scanner,
         cautions: Cautions,
         support_key: str | int | None = None,
-        skip: float = 0,
+        skip: Skip | None = None,
         repeats: bool = False,
     ) -> None:
         self.scanner = scanner
@@ -38,9 +40,7 @@ class TreeParser:
         self._skip = skip
         self._repeats = repeats  # whether leaves may share a label, as in a gene family
         self._support_key = support_key
-        self._keys = KEYS
-        if isinstance(support_key, str):
-            self._keys = (support_key.encode(errors="replace").lower(),)
+        self._keys = as_keys(support_key) if isinstance(support_key, str) else KEYS
         self._has_weight = False  # the last tree
 
     def next_tree(
@@ -48,20 +48,21 @@ class TreeParser:
         name: str | None = None,
         names: Mapping[str, str] | None = None,
         scanner: Scanner | None = None,
+        run: int | None = None,
     ) -> Fields:
         """Read the tree at the cursor, or at that of another scanner."""
         scanner = scanner or self.scanner
-        if self.count < self._skip:
+        if self._skip is not None and self._skip(run):
             newick.skip(scanner)
             self.count += 1
-            return SKIPPED
+            return SKIPPED if run is None else SKIPPED._replace(run=run)
         parents, labels, lengths, inner_labels, weight, has_unary = newick.parse(
             scanner, self._keys, names, self._keys is not KEYS, self._repeats
         )
         self._has_weight = weight is not None
         weight = 1.0 if weight is None else weight
         is_marked = self.scanner.marked_rooted
-        fields = parents, labels, lengths, inner_labels, name, weight, has_unary, is_marked, None
+        fields = parents, labels, lengths, inner_labels, name, weight, has_unary, is_marked, run
         tree = tuple.__new__(Fields, fields)  # Fields(...) costs a small tree a twentieth more
         if scanner.cautions:
             for kind, doubt in scanner.cautions.items():

@@ -11,8 +11,9 @@ from rftree._io.fields import Fields
 from rftree._io.formats import refuse_other_formats
 from rftree._io.newick import NewickFile
 from rftree._io.nexus import nexus_trees
-from rftree._io.parser import KEYS, MissingKeyError, TreeParser, words_of
+from rftree._io.parser import MissingKeyError, Skip, TreeParser, words_of
 from rftree._io.source import CHUNK_BYTES, encode, split_head
+from rftree._io.supports import KEYS
 from rftree._kernels.text import newick
 from rftree._kernels.text.labels import DUPLICATE
 from rftree._kernels.text.scanner import ScanError, Scanner
@@ -68,10 +69,10 @@ def scan(
     kind: str = "file",
     *,
     support_key: str | int | None = None,
-    skip: float = 0,
+    skip: Skip | None = None,
     repeats: bool = False,
 ) -> Generator[Fields, None, None]:
-    """At least one tree, or an error that names the place. The first `skip` come as SKIPPED.
+    """At least one tree, or an error that names the place. Those to `skip` come as SKIPPED.
 
     With `repeats`, leaves may share a label.
     """

@@ -1,10 +1,11 @@
-"""Supports: the numbers in an inner node's label or annotations."""
+"""Supports: what the numbers in an inner node's label mean. `annotations.pyx` parses them."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Integral
 
 from rftree._base.errors import Hint, InputError, quote
+from rftree._kernels.text.annotations import choose_support, numbers_in
 
 # The annotations that hold a support. Of several on one node, the earliest here counts.
 SUPPORT_KEYS = (
@@ -12,16 +13,14 @@ SUPPORT_KEYS = (
     *("pp1", "localpp", "bootstrapsupport", "bs1"),  # ASTRAL, ASTER
     *("support", "bootstrap", "b", "label"),
 )
+KEYS = tuple(key.encode() for key in SUPPORT_KEYS)
 
 NAME_THE_FIELD = Hint(
     "read the tree with support_key= and the field's number, from 1.",
     "give --support-key and the field's number, from 1.",
 )
 
-_NOTE = re.compile(r'(?:^|[\[&,:;])\s*([^\[&,:;=\s]+)\s*="?([^",:;\]]*)')
-_NUMBER = re.compile(r"\s*([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)%?\s*")
 _KEYED = re.compile(r"'?\[[^\[\]=]*=[^\[\]]*\]'?")  # ASTRAL's label
-_SUFFIX = re.compile(r"(?<=[\d%])\s*(?:[:|]\s*[^\W\d].*|[#$]\d+)\Z", re.DOTALL)  # GTDB's, PAML's
 
 
 def support_values(label: str | None) -> tuple[float | None, ...]:
@@ -32,18 +31,9 @@ def support_values(label: str | None) -> tuple[float | None, ...]:
     """
     if not label:
         return ()
-    if number := _NUMBER.fullmatch(label):
-        return (float(number[1]),)
-    label = _KEYED.sub(_keyed_support, label)
-    suffix = _SUFFIX.search(label)
-    if suffix and all(map(_NUMBER.fullmatch, label[: suffix.start()].split("/"))):
-        label = label[: suffix.start()]
-    numbers = [_NUMBER.fullmatch(field) for field in label.split("/")]
-    return tuple(number and float(number[1]) for number in numbers) if any(numbers) else ()
-
-
-def _keyed_support(keyed: re.Match[str]) -> str:
-    return choose_support(None, dict(_NOTE.findall(keyed[0]))) or "?"
+    if "=" in label:
+        label = _KEYED.sub(lambda keyed: choose_support("?", [keyed[0]], KEYS) or "", label)
+    return numbers_in(label)
 
 
 def check_support_key(key: object) -> str | int | None:
@@ -66,8 +56,9 @@ def pick_supports(labels: Sequence[str | None], key: str | int) -> tuple[str | N
     """Of each label, only the value under this key, or in this field."""
     picked: dict[str | None, str | None] = {}
     if isinstance(key, str):
+        keys = as_keys(key)
         for label in set(labels):
-            picked[label] = _value_under(key, label) if label and "=" in label else label
+            picked[label] = choose_support(None, [label], keys) if label and "=" in label else label
     else:
         for label, values in aligned_values(labels).items():
             picked[label] = label_of(values[key - 1]) if key <= len(values) else None
@@ -95,9 +86,8 @@ def may_be_concordance(values: Sequence[float | None]) -> bool:
     return len(values) > 2 or (last is not None and last > 1 and last % 1 > 0)
 
 
-def _value_under(key: str, label: str) -> str | None:
-    value = {name.lower(): text for name, text in _NOTE.findall(label)}.get(key.lower())
-    return value.strip() if value and support_values(value) else None
+def as_keys(key: str) -> tuple[bytes, ...]:
+    return (key.encode(errors="replace").lower(),)
 
 
 def label_of(value: object) -> str | None:
@@ -105,26 +95,6 @@ def label_of(value: object) -> str | None:
     if isinstance(value, float):
         return str(float(value)).removesuffix(".0") if value == value else None
     return None if value is None else str(value) or None
-
-
-def notes_in(*comments: object) -> dict[str, str]:
-    """The annotations in comments that another library left unread. A bare number is a support."""
-    notes: dict[str, str] = {}
-    for comment in filter(None, comments):
-        if isinstance(comment, Mapping):  # TreeSwift's, once parsed; the brackets stay in it
-            comment = ",".join(f"{key}={value}" for key, value in comment.items())
-        text = str(comment)
-        notes.update(_NOTE.findall(text) or [("support", text.strip("[]"))])
-    return notes
-
-
-def choose_support(label: str | None, notes: Mapping[str, object]) -> str | None:
-    """As in a file: a numeric label comes first, then an annotation, then any other label."""
-    if not notes:
-        return label
-    known = {str(key).lower(): value for key, value in notes.items()}
-    texts = (label, *(label_of(known.get(key)) for key in SUPPORT_KEYS))
-    return next(filter(support_values, texts), label)
 
 
 def stronger(first: str | None, second: str | None) -> str | None:

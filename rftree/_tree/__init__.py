@@ -3,6 +3,7 @@
 from rftree._tree.convert import (
     Gene,
     TreeLike,
+    as_topology,
     as_tree,
     as_trees,
     each_gene,
@@ -41,6 +42,7 @@ __all__ = [
     "SplitDict",
     "Tree",
     "TreeLike",
+    "as_topology",
     "as_tree",
     "as_trees",
     "count_cherries",

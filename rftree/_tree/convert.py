@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeAlias, TypeVar
 
 from rftree._base.errors import InputError, located, quote
-from rftree._io.libraries import ForeignTree, converter_for
-from rftree._io.read import parse_tree, parse_trees
+from rftree._io.libraries import Foreign, ForeignTree, converter_for, raw_fields
+from rftree._io.read import READ_AS_FAMILY, parse_tree, parse_trees
+from rftree._kernels.text.labels import DUPLICATE
+from rftree._tree.checks import check_fields
 from rftree._tree.family import Family
 from rftree._tree.tree import Tree, from_fields
 
@@ -38,21 +40,37 @@ def as_tree(obj: TreeLike) -> Tree:
     if isinstance(obj, str):
         return from_fields(parse_tree(obj))
     if convert := converter_for(obj):
-        try:
-            parents, labels, lengths, supports, name, weight = convert(obj)
-        except AttributeError as error:  # a class of the same name, or of a far-off release
-            raise InputError(
-                f"This {type(obj).__name__} cannot be read as a tree: {error}"
-            ) from error
-        return Tree.from_parents(
-            parents, labels, lengths=lengths, supports=supports, name=name, weight=weight
-        )
+        return _from_library(obj, convert)
     advice = "Pass a Tree, Newick text, or one tree of another library."
     if isinstance(obj, os.PathLike) or hasattr(obj, "read"):
         advice = "Read a file with read_tree, and pass one tree."
     elif isinstance(obj, Family):
         advice = "Its species may repeat, so pass the trees of its single_copy_trees()."
     raise InputError(f"Expected a tree, not {type(obj).__name__}. {advice}")
+
+
+def as_topology(obj: TreeLike) -> Tree:
+    """As `as_tree`, for a caller that needs no lengths or supports. They may be left out."""
+    convert = None if isinstance(obj, Tree | str) else converter_for(obj)
+    return as_tree(obj) if convert is None else _from_library(obj, convert, topology_only=True)
+
+
+def _from_library(
+    obj: object, convert: Callable[[Any], Foreign], topology_only: bool = False
+) -> Tree:
+    try:
+        tree = convert(obj)
+        parents, labels, lengths, inner_labels = raw_fields(tree, topology_only=topology_only)
+    except AttributeError as error:  # a class of the same name, or of a far-off release
+        raise InputError(f"This {type(obj).__name__} cannot be read as a tree: {error}") from error
+    weight = 1.0 if tree.weight is None else tree.weight
+    try:
+        fields = check_fields(parents, labels, lengths, None, tree.name, weight)
+    except InputError as error:
+        if str(error).startswith(DUPLICATE):
+            raise InputError(str(error), hint=READ_AS_FAMILY) from None
+        raise
+    return from_fields(fields._replace(inner_labels=inner_labels, marked_rooted=tree.marked_rooted))
 
 
 def as_trees(objs: Iterable[TreeLike] | str) -> list[Tree]:

@@ -1,15 +1,16 @@
 """Trees and gene families from files."""
 
-import math
+import itertools
 import os
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
-from itertools import islice
 
 from rftree._base.arguments import check_integer
 from rftree._base.errors import Hint, InputError, located, quote
 from rftree._io.cautions import Cautions, locate
 from rftree._io.fields import Fields
+from rftree._io.parser import Skip
 from rftree._io.paths import OneOrMoreFiles, expand
 from rftree._io.read import only_tree, scan
 from rftree._io.source import Rereader, Source, is_path, name_of
@@ -37,7 +38,8 @@ def read_trees(
         A path, an open file, a folder, or a list of these. A file may be gzipped, and its content
         tells its format. A folder's files are read in order of name, with gene2 before gene10.
     burnin
-        The fraction of each file's trees to drop from its start, rounded down.
+        The fraction of each file's trees to drop from its start, rounded down. If a RevBayes trace
+        holds several runs, it is dropped from each.
     min_support, min_length, rooted
         Contract weak or short edges, as `Tree.collapse` does. The scale of the supports is judged
         by the whole file.
@@ -223,17 +225,17 @@ class _Reader:
             with self._open(source) as file:
                 dropped = self._count_burnin(file)
                 self._survey(file, dropped)
-                trees = islice(self._scan(file, dropped, is_last_pass=True), dropped, None)
-                for number, fields in enumerate(trees, dropped + 1):
-                    if self.thresholds is not None:
-                        fields = self._collapsed(fields, number)
-                    yield path, number, fields
+                trees = self._scan(file, _first_of_runs(dropped), is_last_pass=True)
+                for number, fields in enumerate(trees, 1):
+                    if fields.labels:
+                        yield path, number, self._collapsed(fields, number)
 
     def one_tree(self, source: Source, index: int | None) -> Tree:
         name = name_of(source)
         with self._open(source) as file:
-            self._survey(file, 0)
-            trees = self._scan(file, index or 0, is_last_pass=True)
+            self._survey(file, Counter())
+            passed = itertools.count()
+            trees = self._scan(file, lambda _: next(passed) < (index or 0), is_last_pass=True)
             if index is None:
                 hint = Hint("Choose one with index=, from 0.", "Choose one with --index, from 1.")
                 return from_fields(self._collapsed(only_tree(trees, name, "file", hint), 0))
@@ -249,23 +251,26 @@ class _Reader:
         self.cautions.file = name_of(source)
         return closing(Rereader(source))
 
-    def _count_burnin(self, file: Rereader) -> int:
+    def _count_burnin(self, file: Rereader) -> Counter[int | None]:
+        """How many trees to drop from each run. Most files are one run, which is called None."""
         if not self.burnin:
-            return 0
+            return Counter()
         from fractions import Fraction
 
-        count = sum(1 for _ in self._scan(file, math.inf, is_last_pass=False))
-        return int(Fraction(str(self.burnin)) * count)  # by the decimal: 0.29 of 100 is 29
+        sizes = Counter(tree.run for tree in self._scan(file, lambda _: True, is_last_pass=False))
+        share = Fraction(str(self.burnin))  # by the decimal: 0.29 of 100 is 29
+        return Counter({run: int(share * size) for run, size in sizes.items()})
 
-    def _survey(self, file: Rereader, dropped: int) -> None:
+    def _survey(self, file: Rereader, dropped: Counter[int | None]) -> None:
         def trees() -> Iterator[Fields]:
-            yield from islice(self._scan(file, dropped, is_last_pass=False), dropped, None)
-            yield from islice(self._scan(file, 0, is_last_pass=False), dropped)  # if still in doubt
+            yield from self._scan(file, _first_of_runs(dropped), is_last_pass=False)
+            if is_burnin := _first_of_runs(dropped):  # if the scale is still in doubt
+                yield from self._scan(file, lambda run: not is_burnin(run), is_last_pass=False)
 
         if self.thresholds is not None and self.thresholds.supports:
-            self.thresholds.survey(trees())
+            self.thresholds.survey(tree for tree in trees() if tree.labels)
 
-    def _scan(self, file: Rereader, skip: float, *, is_last_pass: bool) -> Iterator[Fields]:
+    def _scan(self, file: Rereader, skip: Skip | None, *, is_last_pass: bool) -> Iterator[Fields]:
         chunks = file.chunks(is_last_pass=is_last_pass)
         return scan(
             chunks, self.cautions, support_key=self.support_key, skip=skip, repeats=self.repeats
@@ -288,6 +293,17 @@ class _Reader:
             error = located(error, place, file=file)
         error.index = max(number - 1, 0)
         return error
+
+
+def _first_of_runs(counts: Counter[int | None]) -> Skip | None:
+    """For one pass over a file, whether each tree is among the first so many of its run."""
+    left = counts.copy()
+
+    def is_among_first(run: int | None) -> bool:
+        left[run] -= 1
+        return left[run] >= 0
+
+    return is_among_first if counts.total() else None
 
 
 def _check_burnin(burnin: float) -> float:

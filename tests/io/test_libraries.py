@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import math
 import os
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import sys
 import pytest
 
 from rftree import InputError, as_tree, compare, distance, distance_matrix, shapes
+from rftree._tree import as_topology
 
 READERS = {
     "dendropy": lambda m, text: m.Tree.get(data=text, schema="newick"),
@@ -190,3 +192,38 @@ def test_import_is_light():
     assert not heavy & set(
         subprocess.check_output([sys.executable, "-c", program], text=True).split()
     )
+
+
+ANNOTATED = [
+    ("[&posterior=95%]", 95),
+    ("[&support=-1]", -1),
+    ("[&prob=.5,posterior=9e-1]", 0.9),
+    ("[&posterior=1-2,prob=0.5]", 0.5),
+    ("[&label=80/NA/7]", 7),
+    ("[&rate=2]", None),
+    ("[95%]", 95),
+    ("[2020-01-01]", None),
+    ("[clade/1]", None),
+    ("90%[&posterior=0.5]", 90),
+    ("'90:g__Alpha'[&posterior=0.5]", 90),
+    ("Aves[&posterior=0.5]", 0.5),
+    ("1-2[&posterior=0.5]", 0.5),
+]
+
+
+@pytest.mark.parametrize(("inner", "support"), ANNOTATED)
+@pytest.mark.parametrize("library", [None, "dendropy", "Bio.Phylo"])
+def test_a_support_is_the_same_by_every_route(library, inner, support):
+    text = f"((a,b){inner},c,d);"
+    found = as_tree(read(library, text) if library else text).supports[2]
+    assert found == support if support else math.isnan(found)
+
+
+@pytest.mark.parametrize("library", READERS)
+def test_a_topology_alone(library):
+    assert as_topology(read(library, TEXT)).to_newick() == "((a,b),(c,d,e),f);"
+
+
+def test_a_repeated_label_names_the_way_out():
+    with pytest.raises(InputError, match="gene family"):
+        as_tree(read("treeswift", "((a,b),a,c);"))

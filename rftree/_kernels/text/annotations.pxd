@@ -9,4 +9,7 @@ cdef struct Annotation:  # the best support in one node's comments so far
 cdef void find_support(
     Annotation *best, const unsigned char *data, Py_ssize_t start, Py_ssize_t end, tuple keys
 ) noexcept
+
+# Whether some field is a number; and whether all are, and the text starts with no sign.
+cdef bint is_support(const unsigned char *data, Py_ssize_t start, Py_ssize_t end) noexcept
 cdef bint is_numeric(const unsigned char *data, Py_ssize_t start, Py_ssize_t end) noexcept

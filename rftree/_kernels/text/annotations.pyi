@@ -1,0 +1,6 @@
+from collections.abc import Iterable
+
+def numbers_in(label: str) -> tuple[float | None, ...]: ...
+def choose_support(
+    label: str | None, comments: Iterable[str], keys: tuple[bytes, ...]
+) -> str | None: ...

@@ -19,6 +19,7 @@ from rftree._kernels.text.annotations cimport (
     Annotation,
     find_support,
     is_numeric,
+    is_support,
 )
 from rftree._kernels.text.labels cimport first_fault
 from rftree._kernels.text.scanner cimport (
@@ -201,8 +202,13 @@ cdef class Parser:
 
     cdef Py_ssize_t read_branch(self, Scanner s, Py_ssize_t colon, WrittenNode *node) except -1:
         """Read :0.05, or older Biopython's :95.00:0.05, in which a support comes first."""
-        cdef Py_ssize_t start = self.notes(s, colon + 1, node)
-        cdef Py_ssize_t i = self.read_length(s, start, node)
+        cdef Py_ssize_t start, i
+        if s.data[colon + 1] < c"0" or s.data[colon + 1] > c"9":
+            start = s.spaces(colon + 1, BLANK)
+            if s.data[start] == c"{" and (i := self.read_history(s, start, node)) > start:
+                return self.notes(s, i, node)
+        start = self.notes(s, colon + 1, node)
+        i = self.read_length(s, start, node)
         if s.data[i] == c":" and not node.is_leaf:
             s.peek(i + 40)
             if COLON_SUPPORT.match(s.data[start:min(i + 40, s.size)]):
@@ -211,6 +217,24 @@ cdef class Parser:
                     self.annotation.rank = NO_SUPPORT
                 i = self.read_length(s, i + 1, node)
         return self.notes(s, i, node)
+
+    cdef Py_ssize_t read_history(self, Scanner s, Py_ssize_t start, WrittenNode *node) except -1:
+        """Read SIMMAP's {state,duration:state,duration}, if that is here. The length is the sum."""
+        cdef Py_ssize_t end = start + 1
+        while s.peek(end) != END and s.data[end] not in b"{}();":
+            end += 1
+        text = s.data[start + 1:end]
+        if b"," not in text:
+            return start  # a tag
+        try:
+            node.length = sum([float(step.partition(b",")[2]) for step in text.split(b":")])
+        except ValueError:
+            node.length = NAN
+        if s.data[end] != c"}" or isnan(node.length) or isinf(node.length):
+            cause = "This looks like SIMMAP's {state,duration:state,duration}, but it is damaged."
+            raise s.error(cause, start)
+        self.has_lengths = True
+        return end + 1
 
     cdef Py_ssize_t read_length(self, Scanner s, Py_ssize_t start, WrittenNode *node) except -1:
         cdef Py_ssize_t end = s.run(start, LABEL)
@@ -254,14 +278,18 @@ cdef class Parser:
     cdef inline void choose_support(self, Scanner s, WrittenNode *node) noexcept:
         """A numeric label comes first, then a number in a comment, then any other label."""
         cdef Annotation found = self.annotation
+        cdef bint quoted
         if self.keys_only and not memchr(s.data + node.start, c"=", node.end - node.start):
             node.end = node.start
-        if found.rank == BARE_NUMBER and not self.depth and not self.has_bare_supports:
+        if found.rank == BARE_NUMBER and not (
+            self.depth or self.has_bare_supports or s.data[found.end - 1] == c"%"
+        ):
             self.weight_start, self.weight_end = found.start, found.end  # as in PHYLIP
         elif found.rank < NO_SUPPORT:
             self.has_bare_supports |= found.rank == BARE_NUMBER
             if not (self.keys_only and found.rank == BARE_NUMBER):
-                if not is_numeric(s.data, node.start, node.end):
+                quoted = node.end > node.start and is_quote(s.data[node.start])
+                if not is_support(s.data, node.start + quoted, node.end - quoted):
                     node.start, node.end = found.start, found.end
         self.has_supports |= node.end > node.start
 

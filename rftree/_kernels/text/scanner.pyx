@@ -139,8 +139,8 @@ cdef class Scanner:
             i = self.spaces(i, BLANK)
             if self.data[i] != c"[":
                 return i
-            if self.peek(i + 1) == c"&" and self.peek(i + 3) < c"A":
-                if self.data[i + 2] | 32 == c"w":
+            if self.peek(i + 1) == c"&" and self.peek(i + 3) != END:
+                if self.data[i + 2] | 32 == c"w" and self.data[i + 3] < c"A":
                     self.weight_at = i
                 elif self.data[i + 2] | 32 == c"r" and self.data[i + 3] in b"], ":
                     self.marked_rooted = True

@@ -1,0 +1,71 @@
+"""RevBayes's traces: a table with a row for each sample, and a tree in one or more columns."""
+
+import re
+
+from rftree._base.errors import quote
+from rftree._io.fields import Fields
+from rftree._io.parser import TreeParser
+from rftree._kernels.text.scanner import decode
+
+HEADER = re.compile(rb"Iteration([\t ,])[A-Za-z_]")
+
+_MAX_CELLS_BYTES = 1 << 24  # before a row's tree
+_RUN = b"Replicate_ID"
+
+
+class Trace:
+    """Reads the rows below a header. Where traces were joined, each header starts new runs."""
+
+    def __init__(self, parser: TreeParser, header: bytes, earlier: "Trace | None") -> None:
+        self.parser, self.scanner = parser, parser.scanner
+        self.separator = header[len("Iteration") :][:1]
+        self.columns = header.rstrip().split(self.separator)
+        self.first_run: int = 0 if earlier is None else earlier.last_run + 1
+        self.last_run = self.first_run
+        self._tree_or_end = re.compile(rb"[\r\n]|%s(?=(?:\[&[^\]]*\] ?)*\()" % self.separator)
+
+    def next_tree(self) -> Fields | None:
+        """The first tree of the row at the cursor. None, without moving, if it has none."""
+        if (before := self._up_to_tree()) is None:
+            return None
+        cells = before.split(self.separator)
+        run = self._run_of(cells)
+        self.scanner.position += len(before) + 1
+        self.scanner.next_byte()  # to pass any [&R]
+        tree = self.parser.next_tree(decode(cells[0]), run=run)
+        if self.scanner.behind(1) == b";":
+            if not self.scanner.ends_line() and self._up_to_tree() is not None:
+                self._warn_of_columns(len(cells))
+            self.scanner.skip_line()
+        self.scanner.release()
+        return tree
+
+    def _up_to_tree(self) -> bytes | None:
+        size = 512
+        while True:
+            text = self.scanner.ahead(size)
+            if found := self._tree_or_end.search(text):
+                return text[: found.start()] if found[0] == self.separator else None
+            if len(text) < size or size > _MAX_CELLS_BYTES:
+                return None
+            size *= 8
+
+    def _run_of(self, cells: list[bytes]) -> int | None:
+        if _RUN not in self.columns[: len(cells)]:
+            return self.first_run or None
+        cell = cells[self.columns.index(_RUN)].strip()
+        if not (cell.isdigit() and len(cell) < 10):
+            raise self.scanner.error(
+                "The Replicate_ID {} is no whole number.", values=(decode(cell),)
+            )
+        run = self.first_run + int(cell)
+        self.last_run = max(self.last_run, run)
+        return run
+
+    def _warn_of_columns(self, column: int) -> None:
+        name = "".join(f", {quote(decode(name))}," for name in self.columns[column : column + 1])
+        self.parser.warn(
+            "columns of trees",
+            f"This trace has several columns of trees, and only the first{name} is read. "
+            "To read another, delete the columns of trees before it.",
+        )
