@@ -13,6 +13,7 @@ from rftree._tree.convert import (
 from rftree._tree.edges import supports_of, to_edges, to_nodes
 from rftree._tree.family import Family, whole_tree
 from rftree._tree.layout import Layout, depths_of, lay_out, support_text
+from rftree._tree.outgroups import reroot_trees
 from rftree._tree.read import (
     iter_numbered_families,
     iter_numbered_trees,
@@ -34,6 +35,7 @@ from rftree._tree.tree import (
     warn_if_unrooted,
     without,
 )
+from rftree._tree.write import format_trees
 
 __all__ = [
     "Family",
@@ -49,6 +51,7 @@ __all__ = [
     "depths_of",
     "each_gene",
     "each_tree",
+    "format_trees",
     "inner_labels",
     "is_binary",
     "iter_numbered_families",
@@ -59,6 +62,7 @@ __all__ = [
     "read_families",
     "read_tree",
     "read_trees",
+    "reroot_trees",
     "shape_of",
     "single_copy",
     "star",

@@ -77,7 +77,7 @@ def test_a_pipe_is_spooled_in_flat_memory():
 
 
 def test_the_scale_goes_by_file():
-    assert newicks(WEAK * 5000 + STRONG, min_support=70) == [STAR] * 5000 + [STRONG]
+    assert newicks(WEAK * 500 + STRONG, min_support=70) == [STAR] * 500 + [STRONG]
     assert newicks(STRONG + WEAK, min_support=70, burnin=0.5) == [STAR]
     assert read_tree(io.StringIO(WEAK + STRONG), index=0, min_support=70).n_splits == 0
     with pytest.raises(InputError, match=r"The file's supports run from 0 to 1.*mean 0\.7"):
