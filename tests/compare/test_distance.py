@@ -9,7 +9,8 @@ import pytest
 from dendropy.calculate import treecompare
 
 from rftree import InputError, as_tree, compare, distance, distance_matrix, shapes
-from rftree._compare import matrix as _matrix
+from rftree._compare import tasks
+from rftree._compare.metrics import rf
 from rftree._tree import trusted_tree
 from tests import naive
 from tests.helpers import assert_interruptible
@@ -155,7 +156,8 @@ def test_threads_and_progress(prune, monkeypatch):
     trees = [naive.newick(tree) for tree in family(30, 60, random.Random(3))]
     trees += ["((t0,t1),(t2,t3),x);"] * prune
     expected = distance_matrix(trees, prune=prune, threads=1)
-    monkeypatch.setattr(_matrix, "LEAVES_PER_TASK", 100)
+    monkeypatch.setattr(tasks, "_TASK_LEAVES", 100)
+    monkeypatch.setattr(rf, "_WORDS_PER_TASK", 1600)
     calls = []
     matrix = distance_matrix(trees, prune=prune, progress=lambda *call: calls.append(call))
     assert (matrix == expected).all()
@@ -190,7 +192,7 @@ def test_the_memory_estimate_covers_the_index():
     distance_matrix(trees)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < _matrix._INDEX_BYTES_PER_LEAF * 400 * 50
+    assert peak < rf._INDEX_BYTES_PER_LEAF * 400 * 50
 
 
 def test_ctrl_c_stops_a_pruned_matrix():

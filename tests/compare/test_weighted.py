@@ -8,7 +8,7 @@ from dendropy.calculate import treecompare
 
 from rftree import InputError, Tree, as_tree, compare, distance_matrix, weighted_distance
 from tests import naive
-from tests.splits.test_distance import family
+from tests.compare.test_distance import family
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*children at its root")
 either_rooting = pytest.mark.parametrize("rooted", [False, True])
