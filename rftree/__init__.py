@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 from rftree import approx, shapes
 from rftree._compare import (
     Comparison,
+    QuartetCounts,
     compare,
     compare_many,
     distance,
     distance_matrix,
+    quartet_counts,
     relabel_trees,
     weighted_distance,
 )
@@ -55,6 +57,7 @@ __all__ = [
     "InputWarning",
     "ModelFit",
     "PosteriorSample",
+    "QuartetCounts",
     "Summary",
     "SupertreeModel",
     "SupertreeResult",
@@ -80,6 +83,7 @@ __all__ = [
     "iter_trees",
     "log_normalizer",
     "log_normalizers",
+    "quartet_counts",
     "read_families",
     "read_pairs",
     "read_tree",
