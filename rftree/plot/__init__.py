@@ -13,6 +13,7 @@ except ImportError as error:
 from rftree.plot._comparisons import comparison, comparisons, matrix
 from rftree.plot._fit import concordance, fit
 from rftree.plot._law import distribution, normalizer
+from rftree.plot._quartets import quartets
 from rftree.plot._tanglegram import tanglegram
 from rftree.plot._trace import trace
 from rftree.plot._trees import tree
@@ -25,6 +26,7 @@ __all__ = [
     "fit",
     "matrix",
     "normalizer",
+    "quartets",
     "tanglegram",
     "trace",
     "tree",

@@ -1,0 +1,1 @@
+"""Weighted quartets in gene trees, and a first species tree from distances."""
