@@ -12,6 +12,9 @@ import sys
 import tempfile
 import time
 import warnings
+from collections import Counter
+from functools import partial
+from itertools import chain, count
 from pathlib import Path
 
 import rftree
@@ -32,6 +35,9 @@ TOKENS = [
     b"\n// end of file\n",
     b"\n5 1\n",
     b"# 1 ",
+    *b":{0,0.5:1,2} [&R] 95% Iteration Replicate_ID smptrees sp:a,b;c".split(),
+    b" # ",
+    b"(a,a)",
     b"(a,b)",
     b"\n# remark\n",
     b" (ML): ",
@@ -43,6 +49,12 @@ EXTRAS = [
     b"x\t(a,b)'[pp1=1]'/3;",
     b"tread 'x'\n(a (b c )=95 d )*\n(a =1 (b =2 c =3 )=4 );\nproc-;",
     b"[0.5](a{T},b #1,(c,d)$1);[2.0][x] / y\n[7](a,b,c);",
+    b"(((a:1,b:2)90:1,(c,(a,d)40)7),((a,b,b),(c,'d')80:2),(e_1,e_2));",
+    b"((a_1,b_1),(c_1,d_1),((a_2,b_2)9,(c_2,(d_2,d_3))));",
+    b"Iteration\tReplicate_ID\tt\tu\n0\t0\t[&R]((a,b),c,d);\t(a,b);\n1\t1\t(a,b,c);\t(a,b);\n",
+    b"((a:{0,0.4:1,0.6},b:{1,1.0})[&prob=95%]:{1,0.5},c:{0,1.5});",
+    b"s:a,b\n#t:c\nu:d # e",
+    b"#,a,b\n#c,0,1\nd,2,1",
     b"host,parasite\na,b\n'c d',e,1",
     b",a,b\nc,0,1\nd,1,1",
     b'"a" "b"\n"1" "c" "d"\n"2" "e" "f"',
@@ -100,8 +112,11 @@ def check_with_warnings(data):
         whole, cut = (text.lower().removeprefix("tree 1, ") for text in (whole, cut))
     assert whole == cut
     kept = read(burnin=0.5)
+    check_families(data, result)
     if not isinstance(result, str):  # skipping a tree ends where reading it does
-        assert kept == result[len(result) // 2 :]
+        dropped = {run: size // 2 for run, size in Counter(tree.run for tree in result).items()}
+        seen = {run: count() for run in dropped}
+        assert kept == [tree for tree in result if next(seen[tree.run]) >= dropped[tree.run]]
         read(min_support=70, support_key=[None, 2, "posterior"][len(data) % 3])
         for tree in result[:3]:
             text = tree.to_newick()
@@ -115,8 +130,28 @@ def check_with_warnings(data):
         assert parents.tolist() == tree.parents.tolist()
         assert tuple(data[start:end].decode() for start, end in spans) == tree.labels
     if len(data) < 200:
-        outcome(map(rftree.read_pairs, [io.BytesIO(data)]))
+        layout, separator = ("list", "matrix")[len(data) % 2], ",: \t"[len(data) // 2 % 4]
+        for options in {}, {"layout": layout}, {"separator": separator}:
+            outcome(map(partial(rftree.read_pairs, **options), [io.BytesIO(data)]))
     return result
+
+
+def check_families(data, trees):
+    """Whatever reads as trees reads as families, whose single-copy trees share out their leaves."""
+
+    def read(**options):
+        found = rftree.iter_numbered_families(io.BytesIO(data), **options)
+        return outcome(family for _, _, family in found)
+
+    families = read()
+    if not isinstance(trees, str):
+        assert [family.to_newick() for family in families] == [tree.to_newick() for tree in trees]
+    for found in families, read(names=re.compile("(?s)(.)")):
+        for family in [] if isinstance(found, str) else found[:3]:
+            pieces = family.single_copy_trees(min_leaves=1)
+            assert Counter(chain(*(piece.labels for piece in pieces))) == Counter(family.species)
+            for piece in pieces[:5]:
+                assert rftree.as_tree(piece.to_newick()).labels == piece.labels
 
 
 def main(seconds, seed=0):

@@ -17,7 +17,16 @@ class Cautions:
     def __contains__(self, kind: str) -> bool:
         return kind in self._given
 
-    def warn(self, kind: str, cause: str, hint: Hint | None = None, *, line: int = 0) -> None:
+    def warn(
+        self,
+        kind: str,
+        cause: str,
+        hint: Hint | None = None,
+        *,
+        line: int = 0,
+        index: int | None = None,
+    ) -> None:
+        """A warning about a line is placed by that. `index` is of the tree there, if any."""
         if kind not in self._given:
             self._given.add(kind)
             place = f"line {line}" if line else f"tree {self.number:,}" if self.number else ""
@@ -25,7 +34,7 @@ class Cautions:
                 locate(cause, self.file, place),
                 hint=hint,
                 file=self.file,
-                index=self.number - 1 if self.number else None,
+                index=self.number - 1 if self.number and not line else index,
             )
 
     def about_fewer_fields(self, labels: Iterable[str | None]) -> None:

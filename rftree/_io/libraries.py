@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import chain, compress
+from itertools import compress
 from operator import attrgetter, not_
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -107,21 +107,24 @@ def _in_postorder(root: Any, children_of: _Getter) -> tuple[list[Any], Ints, lis
     """The nodes, and the parent and the number of children of each."""
     if root is None:
         raise InputError("The tree is empty: it has no root.")
-    nodes, level, counts, seen = [root], [root], [], {id(root)}
-    while level:
-        families = [*map(children_of, level)]
-        counts += map(len, families)
-        level = [*chain.from_iterable(families)]
-        nodes += level
-        seen.update(map(id, level))
-        if len(seen) < len(nodes):
-            raise InputError(
-                "This is not a tree: one node has two parents, or is its own ancestor."
-            )
-    arranged = arrange(np.arange(-1, len(nodes), dtype=np.int64).repeat([1, *counts]))
+    nodes, counts, most = [root], [1], 1000  # the first count is that of the roots
+    for node in nodes:  # breadth first: the list grows as it is read
+        children = children_of(node)
+        counts.append(len(children))
+        nodes += children
+        if len(nodes) > most:  # a cycle would never end
+            most = 4 * _count_distinct(nodes)
+    _count_distinct(nodes)
+    arranged = arrange(np.arange(-1, len(nodes), dtype=np.int64).repeat(counts))
     assert arranged is not None
     order = arranged[1].tolist()
-    return [nodes[node] for node in order], arranged[0], [counts[node] for node in order]
+    return [nodes[node] for node in order], arranged[0], [counts[node + 1] for node in order]
+
+
+def _count_distinct(nodes: list[Any]) -> int:
+    if len(set(map(id, nodes))) < len(nodes):
+        raise InputError("This is not a tree: one node has two parents, or is its own ancestor.")
+    return len(nodes)
 
 
 def _are_absent(values: list[Any], filler: float | None) -> bool:

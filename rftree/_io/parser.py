@@ -66,7 +66,7 @@ class TreeParser:
         tree = tuple.__new__(Fields, fields)  # Fields(...) costs a small tree a twentieth more
         if scanner.cautions:
             for kind, doubt in scanner.cautions.items():
-                self.cautions.warn(kind, words_of(doubt), line=doubt.args[1])
+                self.cautions.warn(kind, words_of(doubt), line=doubt.args[1], index=self.count)
         if has_unary and inner_labels is not None:
             tree = self._without_ancestors(tree, names or {})
         if self._support_key is not None:
@@ -96,10 +96,10 @@ class TreeParser:
             "If it is one, write it just before its tree, as in [&W 5].",
         )
 
-    def warn(self, kind: str, cause: str) -> None:
-        """Warn of something on the cursor's line."""
+    def warn(self, kind: str, cause: str, index: int | None = None) -> None:
+        """Warn of something on the cursor's line, and in the tree of this index if any."""
         if kind not in self.cautions:
-            self.cautions.warn(kind, cause, line=self.scanner.error("").args[1])
+            self.cautions.warn(kind, cause, line=self.scanner.error("").args[1], index=index)
 
     def _without_ancestors(self, tree: Fields, names: Mapping[str, str]) -> Fields:
         """BEAST may label a sampled ancestor by its number, which is no support."""
@@ -109,9 +109,9 @@ class TreeParser:
             label = labels[node]
             if label is not None and label in names:
                 label, labels[node] = names[label], None
-                self.warn("ancestor", dropped_ancestor(label))
+                self.warn("ancestor", dropped_ancestor(label), self.count)
             elif label is not None and (is_name(label) or _is_among_numbers(label, tree.labels)):
-                self.warn("ancestor", dropped_ancestor(label))
+                self.warn("ancestor", dropped_ancestor(label), self.count)
         return tree._replace(inner_labels=tuple(labels))
 
     def _with_chosen_supports(self, tree: Fields, key: str | int) -> Fields:

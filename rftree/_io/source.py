@@ -33,6 +33,8 @@ def name_of(source: Source) -> str:
 
 def read_chunks(source: Source) -> Generator[bytes, None, None]:
     """The source's text. A file that the caller opened stays open."""
+    from json import detect_encoding
+
     with ExitStack() as stack:
         try:
             if isinstance(source, str | os.PathLike):
@@ -44,8 +46,9 @@ def read_chunks(source: Source) -> Generator[bytes, None, None]:
                 if head.startswith(_GZIP):
                     head, chunks = split_head(_unpack(chain([head], chunks)))
             chunks = chain([head], chunks)
-            encoding = _wide_encoding(head)
-            yield from map(encode, _decode(chunks, encoding)) if encoding else chunks
+            encoding = detect_encoding(head)  # by a byte-order mark, or the zeros of wide text
+            is_narrow = encoding.startswith("utf-8")  # or Latin-1, as `scanner.decode` finds
+            yield from chunks if is_narrow else map(encode, _decode(chunks, encoding))
         except InputError:
             raise
         except UnicodeDecodeError as error:
@@ -147,15 +150,6 @@ def _unpack(chunks: Iterator[bytes]) -> Iterator[bytes]:
         raise InputError("The gzip data is cut off.") from None
     except (gzip.BadGzipFile, zlib.error) as error:
         raise InputError(f"The gzip data is damaged ({error}).") from None
-
-
-def _wide_encoding(head: bytes) -> str | None:
-    """UTF-16 or UTF-32, known by a byte-order mark or by the zeros beside the first letters."""
-    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
-        start = head[:8].decode(encoding, "replace")[:2]
-        if start[:1] == "\ufeff" or (len(start) == 2 and start.isascii() and "\0" not in start):
-            return encoding
-    return None
 
 
 def _decode(chunks: Iterator[bytes], encoding: str) -> Iterator[str]:

@@ -68,4 +68,5 @@ class Trace:
             "columns of trees",
             f"This trace has several columns of trees, and only the first{name} is read. "
             "To read another, delete the columns of trees before it.",
+            self.parser.count - 1,
         )

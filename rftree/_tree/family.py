@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any
 
 from rftree._base.arguments import check_integer
-from rftree._base.errors import InputError, quote
+from rftree._base.errors import quote
 from rftree._base.pickling import Public
 from rftree._base.records import PICKLE_FORMAT, check_pickle_format
 from rftree._io.fields import Fields
 from rftree._io.read import parse_tree
 from rftree._io.write import write_newick
+from rftree._leaves import Names, Renaming
 from rftree._tree.duplications import single_copy_fields
 from rftree._tree.tree import Tree, fields_of, from_fields, leaf_taxa
-
-Names: TypeAlias = Mapping[str, str] | Iterable[Sequence[str]] | re.Pattern[str]
 
 
 class Family(Public):
@@ -45,7 +42,10 @@ class Family(Public):
     def from_newick(cls, text: str, *, names: Names | None = None) -> Family:
         """Read the one family in Newick text. `names` is as for `read_families`."""
         fields = parse_tree(text, repeats=True)
-        return family_of(fields, species_by(names)(fields.labels))
+        if names is None:
+            return family_of(fields, fields.labels)
+        # One table serves many families, so the names that this one lacks are no fault.
+        return family_of(fields, Renaming(names, strict=True).labels(fields.labels))
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -128,20 +128,3 @@ def family_of(fields: Fields, species: tuple[str, ...]) -> Family:
 def whole_tree(family: Family) -> Tree:
     """The family's per-node arrays, as a Tree whose labels are the species and may repeat."""
     return family._tree
-
-
-def species_by(names: Names | None) -> Callable[[tuple[str, ...]], tuple[str, ...]]:
-    if names is None:
-        return tuple
-    if not isinstance(names, re.Pattern):
-        table = dict(names)  # type: ignore[arg-type]
-        return lambda labels: tuple(table.get(label, label) for label in labels)
-
-    def species_of(label: str) -> str:
-        if not (match := names.search(label)) or not match[1]:
-            raise InputError(
-                f"The pattern {quote(names.pattern)} finds no species in {quote(label)}."
-            )
-        return match[1]
-
-    return lambda labels: tuple(map(species_of, labels))

@@ -1,13 +1,16 @@
 """Trees and gene families from files."""
 
-import itertools
 import os
+import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import compress, count
+from operator import eq
+from typing import NamedTuple
 
 from rftree._base.arguments import check_integer
-from rftree._base.errors import Hint, InputError, located, quote
+from rftree._base.errors import Hint, InputError, located, name_a_few, quote, warn
 from rftree._io.cautions import Cautions, locate
 from rftree._io.fields import Fields
 from rftree._io.parser import Skip
@@ -15,9 +18,10 @@ from rftree._io.paths import OneOrMoreFiles, expand
 from rftree._io.read import only_tree, scan
 from rftree._io.source import Rereader, Source, is_path, name_of
 from rftree._io.supports import check_support_key
+from rftree._leaves import Names, Renaming
 from rftree._tree.collapse import MinSupport, Thresholds
 from rftree._tree.edit import without
-from rftree._tree.family import Family, Names, family_of, species_by
+from rftree._tree.family import Family, family_of
 from rftree._tree.tree import Tree, from_fields
 
 
@@ -183,6 +187,16 @@ def read_tree(
     return _Reader(0, min_support, min_length, support_key, rooted).one_tree(source, index)
 
 
+class _Found(NamedTuple):
+    path: str
+    number: int
+    fields: Fields
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return self.fields.labels
+
+
 class _Reader:
     """The options of one call, and its passes over each file."""
 
@@ -211,15 +225,29 @@ class _Reader:
     def numbered_families(
         self, sources: OneOrMoreFiles, names: Names | None
     ) -> Iterator[tuple[str, int, Family]]:
-        species_of = species_by(names)
-        for path, number, fields in self._numbered_fields(sources):
+        found = self._numbered_fields(sources)
+        if names is None:
+            yield from (
+                (path, number, family_of(tree, tree.labels)) for path, number, tree in found
+            )
+            return
+        renaming = Renaming(names, strict=True)
+        unnamed, copies = set[str](), Counter[str]()
+        for path, number, tree in renaming.read_ahead(found):
             try:
-                species = species_of(fields.labels)
+                species = renaming.labels(tree.labels)
             except InputError as error:
-                raise self._placed(error, number) from None
-            yield path, number, family_of(fields, species)
+                raise _placed(error, path, number) from None
+            unnamed.update(compress(species, map(eq, species, tree.labels)))
+            copies.update(species)
+            yield path, number, family_of(tree, species)
+        renaming.finish()
+        # A label that comes again is a species' own. One that does not is more likely a gene's.
+        strays = sorted(label for label in unnamed if copies[label] == 1)
+        if strays and not isinstance(names, re.Pattern):
+            warn(f"The table lacks {name_a_few(strays)}, so each counts as a species of its own.")
 
-    def _numbered_fields(self, sources: OneOrMoreFiles) -> Iterator[tuple[str, int, Fields]]:
+    def _numbered_fields(self, sources: OneOrMoreFiles) -> Iterator[_Found]:
         for source in expand(sources):
             path = os.fsdecode(source) if is_path(source) else name_of(source)
             with self._open(source) as file:
@@ -228,23 +256,23 @@ class _Reader:
                 trees = self._scan(file, _first_of_runs(dropped), is_last_pass=True)
                 for number, fields in enumerate(trees, 1):
                     if fields.labels:
-                        yield path, number, self._collapsed(fields, number)
+                        yield _Found(path, number, self._collapsed(fields, number))
 
     def one_tree(self, source: Source, index: int | None) -> Tree:
         name = name_of(source)
         with self._open(source) as file:
             self._survey(file, Counter())
-            passed = itertools.count()
+            passed = count()
             trees = self._scan(file, lambda _: next(passed) < (index or 0), is_last_pass=True)
             if index is None:
                 hint = Hint("Choose one with index=, from 0.", "Choose one with --index, from 1.")
                 return from_fields(self._collapsed(only_tree(trees, name, "file", hint), 0))
-            for count, fields in enumerate(trees, 1):
-                if count > index:
-                    return from_fields(self._collapsed(fields, count))
-        held = "only 1 tree" if count == 1 else f"only {count:,} trees"
+            for number, fields in enumerate(trees, 1):
+                if number > index:
+                    return from_fields(self._collapsed(fields, number))
+        held = "only 1 tree" if number == 1 else f"only {number:,} trees"
         cause = f"The file holds {held}, so it has no tree number {index + 1:,}."
-        hint = Hint(f"The last is index={count - 1}.", f"The last is --index {count}.")
+        hint = Hint(f"The last is index={number - 1}.", f"The last is --index {number}.")
         raise InputError(locate(cause, name), hint=hint, file=name)
 
     def _open(self, source: Source) -> "closing[Rereader]":
@@ -284,15 +312,15 @@ class _Reader:
         try:
             return without(fields, self.thresholds.weak_edges(fields))
         except InputError as error:
-            raise self._placed(error, number) from None
+            raise _placed(error, self.cautions.file, number) from None
 
-    def _placed(self, error: InputError, number: int) -> InputError:
-        """The error, after the file and the tree's number. A file's only tree has the number 0."""
-        file = self.cautions.file
-        if place := ", ".join(filter(None, [file, f"tree {number:,}" if number else ""])):
-            error = located(error, place, file=file)
-        error.index = max(number - 1, 0)
-        return error
+
+def _placed(error: InputError, file: str, number: int) -> InputError:
+    """The error, after the file and the tree's number. A file's only tree has the number 0."""
+    if place := ", ".join(filter(None, [file, f"tree {number:,}" if number else ""])):
+        error = located(error, place, file=file)
+    error.index = max(number - 1, 0)
+    return error
 
 
 def _first_of_runs(counts: Counter[int | None]) -> Skip | None:

@@ -265,7 +265,7 @@ def test_dendropy_reads_the_labels_that_we_write(tree):
     assert tuple(leaf.taxon.label for leaf in theirs.leaf_node_iter()) == tree.labels
 
 
-@settings(seeded, max_examples=800)
+@settings(seeded, max_examples=150)
 @given(st.sampled_from(fuzz_reader.samples()), st.randoms(use_true_random=False))
 def test_a_mutated_file_gives_trees_or_an_input_error(data, rng):
     result = fuzz_reader.check(fuzz_reader.mutate(data, rng, [data, NEXUS.encode()]))

@@ -153,6 +153,13 @@ def test_species_come_from_a_pattern_or_a_table(names):
     assert family.to_newick() == "(a_1,b_1,a_2);"
 
 
+def test_a_table_either_way_round_and_a_gene_that_it_lacks():
+    table = rftree.read_pairs(io.StringIO("a:a_1;a_2\nb:b_1"))
+    with pytest.warns(UserWarning, match="The table lacks 'b_2', so each counts as a species"):
+        families = read_families(io.StringIO("(a_1,b_1,c);(a_2,b_2,c);"), names=table)
+    assert [family.species for family in families] == [("a", "b", "c"), ("a", "b_2", "c")]
+
+
 def test_a_pattern_that_misses_a_label(tmp_path):
     (path := tmp_path / "f.nwk").write_text("(a_1,b_1,a_2);\n(a_3,stray,b_2);")
     with pytest.raises(InputError, match=r"f.nwk, tree 2: The pattern .* 'stray'") as caught:
@@ -190,8 +197,7 @@ def test_a_pickle_holds_public_names():
     data = pickle.dumps(family)
     assert pickle.loads(data) == family == copy.deepcopy(family)
     assert family != Family.from_newick(family.to_newick())
-    if hasattr(rftree, "Family"):
-        assert b"_tree" not in data
+    assert b"rftree._" not in data
 
 
 @pytest.mark.slow

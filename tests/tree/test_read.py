@@ -139,3 +139,37 @@ def test_unlabelled_edges_of_no_length():
     with pytest.warns(UserWarning, match=r"no support and a length of about zero.*=0\.00001"):
         assert read_tree(path, min_support=70).n_splits == 3
     assert read_tree(path, min_support=70, min_length=0.00001).n_splits == 2
+
+
+@pytest.mark.parametrize(
+    ("second", "options"),
+    [
+        ("(a,b,(c,d);", {}),
+        ("((a,b),c,d);", {"min_support": 50}),
+        ("((a,b),c,d);", {"support_key": 1}),
+    ],
+)
+def test_an_error_knows_its_file_and_tree(second, options, tmp_path):
+    (path := tmp_path / "trees.nwk").write_text(f"((a,b)90,c,d);\n{second}\n")
+    with pytest.raises(InputError) as caught:
+        read_trees(path, **options)
+    assert (caught.value.file, caught.value.index) == (str(path), 1)
+
+
+@pytest.mark.parametrize("second", ["(a[5],b,c);", "((a)Fossil,b,c);", "((a,b)0.5,c,d);"])
+def test_a_warning_knows_its_file_and_tree(second, tmp_path):
+    (path := tmp_path / "trees.nwk").write_text(f"((a,b)90,c,d);\n{second}\n")
+    with pytest.warns(UserWarning, match="trees.nwk") as seen:
+        read_trees(path, min_support=50)
+    assert (seen[0].message.file, seen[0].message.index, seen[0].filename) == (
+        str(path),
+        1,
+        __file__,
+    )
+
+
+@pytest.mark.parametrize("name", ["absent.nwk", "."])
+def test_a_file_that_cannot_be_read_has_no_index(name, tmp_path):
+    with pytest.raises(InputError) as caught:
+        read_trees(tmp_path / name)
+    assert (caught.value.file, caught.value.index) == (str(tmp_path / name), None)
