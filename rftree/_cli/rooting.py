@@ -46,7 +46,20 @@ def rooted_entries(args: Namespace, entries: Iterable[Entry]) -> Iterator[Entry]
 
     Without it the roots do not count, so a tree may lack the outgroup, or divide it.
     """
-    return on_outgroups(args, entries, "drop") if vars(args).get("rooted") else iter(entries)
+    if vars(args).get("rooted"):
+        return on_outgroups(args, entries, "drop")
+    return _noting_ignored_roots(args, entries) if "rooted" in args else iter(entries)
+
+
+def _noting_ignored_roots(args: Namespace, entries: Iterable[Entry]) -> Iterator[Entry]:
+    for entry in entries:
+        if entry.tree.marked_rooted and "has_noted_roots" not in args:
+            args.has_noted_roots = True
+            warn(
+                f"{entry.place}: The tree is marked as rooted ([&R]), but roots are ignored. "
+                "Give --rooted to make them count."
+            )
+        yield entry
 
 
 def on_outgroups(args: Namespace, entries: Iterable[Entry], otherwise: str) -> Iterator[Entry]:

@@ -136,3 +136,18 @@ def test_starting_a_command_loads_neither_the_supertrees_nor_the_edge_model():
     program = "import sys, rftree._cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert not {"rftree._supertree", "rftree._genes"} & set(loaded)
+
+
+def test_the_help_lists_each_command_under_a_task(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--help"])
+    listed = re.findall(r"^  (\w+) {2,}[A-Z]", capsys.readouterr().out, re.MULTILINE)
+    assert sorted(listed) == sorted(command.run.__name__ for command in COMMANDS)
+
+
+@pytest.mark.parametrize("fault", ["ImportError('x.so: failed to map segment')", "SystemError()"])
+def test_a_library_that_cannot_load(fault, run, monkeypatch):
+    Path("heavy.py").write_text(f"raise {fault}")
+    monkeypatch.syspath_prepend(".")
+    monkeypatch.setattr(rftree, "count_trees", lambda *_, **__: __import__("heavy"))
+    assert "heavy could not be loaded" in run("counts six.nwk", status=2)

@@ -80,3 +80,60 @@ def test_a_file_that_is_pooled_twice_is_reported(start, capsys):
 def test_a_file_is_not_taken_for_a_trees_number(command, run):
     Path("Tree 1").write_text("")
     assert "error: Tree 1: " in run(f"{command} six.nwk 'Tree 1'", status=2)
+
+
+def renamed_copy(path, column):
+    """The file's trees with their leaves in upper case, and a table with those in this column."""
+    Path("upper.nwk").write_text(Path(path).read_text().upper())
+    rows = [(x.upper(), x)[:: -1 if column else 1] for x in "abcdef"]
+    Path("names.tsv").write_text("".join(f"{left}\t{right}\n" for left, right in rows))
+
+
+@pytest.mark.parametrize("column", [0, 1])
+@pytest.mark.parametrize("line", ["edit {}", "consensus {}", "matrix {}", "concordance six.nwk {}"])
+@pytest.mark.parametrize("piped", [False, True])
+def test_a_map_has_either_column_first(line, column, piped, run, monkeypatch):
+    renamed_copy("others.nwk", column)
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(OTHERS.upper().encode())))
+    found = run(f"{line.format('-' if piped else 'upper.nwk')} --map names.tsv")
+    assert found == run(line.format("others.nwk"))
+
+
+@pytest.mark.parametrize("column", [0, 1])
+def test_a_map_renames_both_inputs_or_a_single_tree(column, run):
+    renamed_copy("six.nwk", column)
+    for line in "concordance {0} {0}", "sample {0} --beta 1 --size 2 --seed 1 --outgroup a":
+        assert run(f"{line.format('upper.nwk')} --map names.tsv") == run(line.format("six.nwk"))
+
+
+def test_a_map_renames_a_later_file(run):
+    renamed_copy("others.nwk", 0)
+    assert run("consensus others.nwk upper.nwk --map names.tsv") == run("consensus others.nwk")
+
+
+@pytest.mark.parametrize("line", ["counts six.nwk", "consensus others.nwk", "fit six.nwk six.nwk"])
+def test_a_map_that_names_no_leaf(line, run):
+    Path("names.txt").write_text("x|y\nz|w\n")
+    assert "names no leaf" in run(f"{line} --map names.txt --separator | --layout list", 2)
+
+
+def test_families_are_cut_into_genes(run):
+    Path("family.nwk").write_text("(((a_1,b_1),(c_1,d_1)),((a_2,b_2),(c_2,e_2)));")
+    found = run("supertree family.nwk --families --species-pattern (.)_ --threads 1 --seed 1")
+    assert as_tree(found).splits() >= {frozenset("ab")}
+    assert sorted(as_tree(found).labels) == list("abcde")
+
+
+def test_an_outgroup_in_a_polytomy_changes_no_unrooted_result(run):
+    Path("t.nwk").write_text("(a,b,(c,d),(e,f));")
+    for line in "counts t.nwk", "compare t.nwk others.nwk":
+        assert run(f"{line} --outgroup a,b") == run(line)
+
+
+@pytest.mark.parametrize("line", ["consensus", "matrix", "compare six.nwk", "concordance six.nwk"])
+@pytest.mark.filterwarnings("always")
+def test_ignored_roots_are_reported_once(line, capsys):
+    Path("marked.nwk").write_text("[&R] ((a,b),((c,d),(e,f)));\n" * 3)
+    for flags, n_warnings in ("", 1), ("--rooted --outgroup a", 0):
+        assert main(f"{line} marked.nwk {flags}".split()) == 0
+        assert capsys.readouterr().err.count("--rooted") == n_warnings
