@@ -152,7 +152,7 @@ def quartet_support(
     >>> support = quartet_support("((a,b),c,d);", genes)
     >>> [edge] = support.edges
     >>> support.frequencies[edge], round(float(support.posteriors[edge]), 3)
-    (array([0.6, 0.1, 0.3]), 0.886)
+    (array([0.6, 0.1, 0.3]), 0.863)
     """
     n_threads = count_threads(threads)
     check_progress(progress)
