@@ -116,8 +116,10 @@ def _pruned(args: Namespace, entries: Iterable[Entry], *, is_rooted: bool) -> It
                 if group := present & _by_taxon(texts, present).keys():
                     staying |= group if staying.isdisjoint(group) else set()
                     break
-            tree = entry.tree.restrict(compress(entry.labels, map(staying.__contains__, taxa)))
-        yield entry._replace(tree=tree)
+            if staying != present:
+                labels = compress(entry.labels, map(staying.__contains__, taxa))
+                entry = entry._replace(tree=entry.tree.restrict(labels))
+        yield entry
     if unseen and not is_rooted:
         advice = _nearest(unseen, entry) or "Check the spelling."
         warn(f"No tree has a leaf named {name_a_few(unseen.values())}. {advice}")

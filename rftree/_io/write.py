@@ -5,11 +5,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+import numpy as np
+
+from rftree._base.arguments import Floats
 from rftree._base.labels import taxa_of
 from rftree._io.fields import Fields
+from rftree._kernels.tree import topology
 
 # Beyond Newick's own punctuation: what NEXUS readers split at, and the marks of PAML and networks.
-_NEEDS_QUOTES = re.compile(r"""[\s\0-\x1f()\[\]{}:;,'"=\\#$\ufeff]|^[\u2018\u201c]""")
+_NEEDS_QUOTES = re.compile(r"""[\s\0-\x1f()\[\]{}:;,'"=\\#$\ufeff]""")
+_CURLY_QUOTES = ("\u2018", "\u201c")  # which open a quoted label
 _STARTS_LIKE_NUMBER = re.compile(r"[\d.]")
 _DECIMAL = re.compile(r"[-+]?\d*\.\d+(?:[eE][-+]?\d\d?)?")
 _PLAIN_NAME = re.compile(r"[\w.]+")
@@ -40,45 +45,45 @@ def write_newick(
     tree: Fields, digits: int | None = None, comments: Sequence[str] | None = None
 ) -> str:
     """The tree with its lengths and supports. Without `digits`, the text reads back the same."""
-    parents = tree.parents.tolist()
-    endings = [""] * len(parents)  # what follows each node's label
-    if tree.lengths is not None:
-        lengths = tree.lengths.tolist()
-        if digits is not None:
-            lengths = [rounded(length, digits) for length in lengths]
-        endings = [
-            f":{length!r}".removesuffix(".0") if length == length else "" for length in lengths
-        ]
-    if comments is not None:
-        endings = [comment + ending for comment, ending in zip(comments, endings, strict=True)]
-    if len(parents) == 1:  # a bare word could be taken for a title, or for NEXUS's END
+    n_nodes = len(tree.parents)
+    lengths = _length_texts(tree.lengths, digits) if tree.lengths is not None else [""] * n_nodes
+    comments = comments or [""] * n_nodes
+    if n_nodes == 1:  # a bare word could be taken for a title, or for NEXUS's END
         label = tree.labels[0]
         is_plain = label.isalnum() and not label.lower().startswith("end")
-        return f"{label if is_plain else in_quotes(label)}{endings[0]};"
-    supports = tree.inner_labels or (None,) * len(parents)
-    words = {label: _as_word(_rounded_label(label or "", digits)) for label in set(supports)}
+        return f"{label if is_plain else in_quotes(label)}{comments[0]}{lengths[0]};"
 
-    opens = [0] * len(parents)  # the number of '(' before each leaf
-    first_leaf = list(range(len(parents)))
-    for node, parent in enumerate(parents[:-1]):
-        if first_leaf[parent] == parent:
-            first_leaf[parent] = first_leaf[node]
-            opens[first_leaf[node]] += 1
+    supports = tree.inner_labels or (None,) * n_nodes
+    closings = {label: f"){_as_word(_rounded_label(label or '', digits))}" for label in {*supports}}
+    nodes = list(map(closings.__getitem__, supports))  # the leaves' are replaced below
 
-    labels = iter(tree.labels)
-    pieces = []
-    for node, ending in enumerate(endings):
-        if first_leaf[node] != node:
-            pieces.append(f"){words[supports[node]]}{ending}")
-            continue
-        label = next(labels)
-        follows_number = node and not opens[node] and (endings[node - 1] or supports[node - 1])
-        if follows_number and not ending and _STARTS_LIKE_NUMBER.match(label):
-            word = in_quotes(label)  # or else a:1,5 would look like a decimal comma
-        else:
-            word = _as_word(label)
-        pieces.append(f"{',' if node else ''}{'(' * opens[node]}{word}{ending}")
-    return "".join(pieces) + ";"
+    # In post-order a node's descendants come just before it, and its '(' before the first of them.
+    sizes = topology.count_below(tree.parents, np.ones(n_nodes, bool))
+    leaves = np.flatnonzero(sizes == 1)
+    opens = np.bincount(np.arange(1, n_nodes + 1) - sizes)[leaves] - 1
+    letters = "".join(tree.labels)
+    are_plain = letters.isascii() and not _NEEDS_QUOTES.search(letters)
+    words = tree.labels if are_plain else map(_as_word, tree.labels)
+    for node, n_opens, word in zip(leaves.tolist(), opens.tolist(), words, strict=True):
+        is_bare = not (n_opens or lengths[node])
+        if (
+            is_bare
+            and (lengths[node - 1] or supports[node - 1])
+            and _STARTS_LIKE_NUMBER.match(word)
+        ):
+            word = in_quotes(word)  # or else a:1,5 would look like a decimal comma
+        nodes[node] = f",{'(' * n_opens}{word}"
+
+    pieces = [";"] * (3 * n_nodes + 1)
+    pieces[:-1:3], pieces[1::3], pieces[2::3] = nodes, comments, lengths
+    return "".join(pieces)[1:]
+
+
+def _length_texts(lengths: Floats, digits: int | None) -> list[str]:
+    values = lengths.tolist()
+    if digits is not None:
+        values = [rounded(value, digits) for value in values]
+    return [f":{value!r}".removesuffix(".0") if value == value else "" for value in values]
 
 
 def _rounded_label(label: str, digits: int | None) -> str:
@@ -144,7 +149,8 @@ def _tree_command(record: Record, digits: int | None) -> str:
 
 
 def _as_word(label: str) -> str:
-    return in_quotes(label) if _NEEDS_QUOTES.search(label) else label
+    needs_quotes = _NEEDS_QUOTES.search(label) or label.startswith(_CURLY_QUOTES)
+    return in_quotes(label) if needs_quotes else label
 
 
 def in_quotes(label: str) -> str:
