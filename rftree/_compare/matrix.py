@@ -277,10 +277,7 @@ def _each_tree(trees: Iterable[TreeLike], rooted: bool) -> Iterator[Tree]:
 def _first_misfit(trees: Sequence[Tree]) -> int | None:
     """The first tree whose leaves are not those of the first of all."""
     taxa = Taxa(trees[0].labels)
-    for index, tree in enumerate(trees):
-        if tree.n_leaves != len(taxa) or taxa.find(tree.labels).min() < 0:
-            return index
-    return None
+    return next((index for index, tree in enumerate(trees) if not taxa.are(tree.labels)), None)
 
 
 def _fill_by_index(

@@ -236,6 +236,7 @@ def matrix(
     unit: str = "distance",
     title: str | None = None,
     ax: Axes | None = None,
+    columns: Iterable[object] | None = None,
 ) -> Axes:
     """Draw what `rftree.distance_matrix` gave as a heat map. A pair with no distance is grey.
 
@@ -245,21 +246,27 @@ def matrix(
         One for each tree. Of more than 50, some are shown. By default the trees count from 1.
     unit
         What the colour bar is to say.
+    columns
+        For the matrix of one set of trees against another: a label for each of the others.
     """
     cells = distances if isinstance(distances, np.ndarray) else as_floats("distances", distances)
-    if cells.ndim != 2 or not 0 < len(cells) == cells.shape[1] or cells.dtype.kind not in "iuf":
-        raise InputError("distances must be a square array of numbers, as from distance_matrix.")
-    n = len(cells)
-    if isinstance(labels, str) or not isinstance(labels, Iterable | None):
-        raise InputError(f"labels must be a list, not {quote(labels)}.")
-    texts = [shortened(str(label), 30) for label in (range(1, n + 1) if labels is None else labels)]
-    if len(texts) != n:
-        raise InputError(f"The matrix has {n:,} trees, but {len(texts):,} labels are given.")
+    is_shaped = (
+        cells.ndim == 2 and cells.size and (columns is not None or cells.T.shape == cells.shape)
+    )
+    if not is_shaped or cells.dtype.kind not in "iuf":
+        raise InputError(
+            "distances must be an array of numbers, as from distance_matrix, "
+            "and square unless columns= is given."
+        )
+    n, m = cells.shape
+    rows = _texts("labels", labels, n)
+    across = rows if columns is None else _texts("columns", columns, m)
 
     ax = prepare_axes(ax, title, (7.5, 6.5))
     means = _block_means(cells)
     # The colours span the pairs alone: the diagonal's 0 may lie far below them all.
-    shades = means[~np.isnan(means) & ~np.eye(len(means), dtype=bool)]
+    is_diagonal = np.eye(*means.shape, dtype=bool) & (columns is None)
+    shades = means[~np.isnan(means) & ~is_diagonal]
     low, high = (shades.min(), shades.max()) if len(shades) else (0, 0)
     low, high = (low, high) if low < high else (0, high or 1)
     image = ax.imshow(
@@ -267,30 +274,48 @@ def matrix(
         cmap=colormaps["viridis"].with_extremes(bad="0.8", under="white"),
         vmin=low,
         vmax=high,
-        extent=(-0.5, n - 0.5, n - 0.5, -0.5),
+        extent=(-0.5, m - 0.5, n - 0.5, -0.5),
+        aspect="equal" if columns is None else "auto",
     )
     scale = MaxNLocator(integer=cells.dtype.kind != "f", steps=[1, 2, 5, 10])
     bar = ax.figure.colorbar(image, ax=ax, shrink=0.8, ticks=scale)
     bar.set_label(unit, **as_text([unit]))
-    ticks = np.arange(n)
-    if n > _MOST_LABELS:
-        rounded = MaxNLocator(20, integer=True, steps=[1, 2, 5, 10]).tick_values(1, n)
-        ticks = np.array([0, *(int(tick) - 1 for tick in rounded if 1 < tick <= n)])
-    shown = [texts[tick] for tick in ticks]
-    style: dict[str, Any] = as_text(shown) | {"fontsize": 10 if len(shown) <= 25 else 7}
+    ticks, shown, style = _ticks(across)
     ax.set_xticks(ticks, shown, rotation=90 * (max(map(len, shown)) > 2), **style)
+    ticks, shown, style = _ticks(rows)
     ax.set_yticks(ticks, shown, **style)
     ax.spines[:].set_visible(False)
     return ax
 
 
+def _texts(name: str, labels: Iterable[object] | None, n: int) -> list[str]:
+    if isinstance(labels, str) or not isinstance(labels, Iterable | None):
+        raise InputError(f"{name} must be a list, not {quote(labels)}.")
+    texts = [shortened(str(label), 30) for label in (range(1, n + 1) if labels is None else labels)]
+    if len(texts) != n:
+        raise InputError(f"The matrix has {n:,} trees, but {len(texts):,} {name} are given.")
+    return texts
+
+
+def _ticks(texts: Sequence[str]) -> tuple[list[int], list[str], dict[str, Any]]:
+    """The places, texts and style of as many as have room."""
+    n, ticks = len(texts), list(range(len(texts)))
+    if n > _MOST_LABELS:
+        rounded = MaxNLocator(20, integer=True, steps=[1, 2, 5, 10]).tick_values(1, n)
+        ticks = [0, *(int(tick) - 1 for tick in rounded if 1 < tick <= n)]
+    shown = [texts[tick] for tick in ticks]
+    return ticks, shown, as_text(shown) | {"fontsize": 10 if len(shown) <= 25 else 7}
+
+
 def _block_means(cells: np.ndarray) -> Floats:
     """A huge matrix in blocks, since matplotlib makes many copies. NaN where there is no value."""
-    starts = np.unique(np.linspace(0, len(cells), _MOST_CELLS, endpoint=False).astype(int))
-    means = np.full((len(starts), len(starts)), np.nan)
-    for row, band in zip(means, np.split(cells, starts[1:]), strict=True):
+    tops, lefts = (
+        np.unique(np.linspace(0, n, _MOST_CELLS, endpoint=False).astype(int)) for n in cells.shape
+    )
+    means = np.full((len(tops), len(lefts)), np.nan)
+    for row, band in zip(means, np.split(cells, tops[1:]), strict=True):
         known = band >= 0
-        sums = np.add.reduceat(np.where(known, band, 0.0).sum(axis=0), starts)
-        counts = np.add.reduceat(known.sum(axis=0), starts)
+        sums = np.add.reduceat(np.where(known, band, 0.0).sum(axis=0), lefts)
+        counts = np.add.reduceat(known.sum(axis=0), lefts)
         np.divide(sums, counts, out=row, where=counts > 0)
     return means

@@ -38,6 +38,10 @@ cdef class Taxa:
         """The number of each label's taxon, or -1."""
         return self.number(tuple(labels), False)
 
+    def are(self, labels):
+        """Whether a tree with these labels has all the taxa, and no others."""
+        return len(labels) == len(self.labels) and bool(self.find(labels).min(initial=0) >= 0)
+
     cdef number(self, tuple labels, bint adds):
         result = np.empty(len(labels), np.intc)
         cdef int[::1] found = result
