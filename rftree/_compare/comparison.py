@@ -233,9 +233,9 @@ class Comparisons(Iterator[Comparison[float]]):
             self._has_told_of_root = warn_if_unrooted(other, test.rooted, "A compared tree")
         check_limit(test.metric, len(paired.ends_a))
         pair, null = self._of_links(paired) if self.has_links else self._of_leaves(paired)
-        observed = splits = self._observe(test.metric, pair)
+        observed = splits = _observe(test.metric, pair)
         if test.metric is not RF:
-            splits = self._observe(RF, pair)
+            splits = _observe(RF, pair)
         elif self.has_links and not splits.shared and pair.n_inner.min() > 1:
             self._warn_of_no_power()
         tail = null.tail(observed.shared, test.threads)
@@ -255,12 +255,6 @@ class Comparisons(Iterator[Comparison[float]]):
             adjusted=adjust(observed.shared, observed.most_shared, null.expected_shared),
         )
         return Outcome(result, observed, null, paired)
-
-    def _observe(self, metric: Metric[Any], pair: Batch) -> Observed:
-        if pair.n_taxa < 4:
-            zero = 0 if metric.counts else 0.0
-            return Observed(zero, zero, 0, 0)
-        return metric.observe(pair, self.test.threads)
 
     def _of_leaves(self, paired: Paired) -> tuple[Batch, NullDistribution]:
         test = self.test
@@ -293,4 +287,11 @@ class Comparisons(Iterator[Comparison[float]]):
         if paired.a.n_leaves < min(4 - self.test.rooted, n_leaves):
             return None
         forest = forest_of(paired[:2], self.test.rooted, weighted=True)
-        return weigh(forest, self._squared, self.test.rooted)
+        return weigh(forest, 0, 1, 2, self._squared, self.test.rooted)[1].item()
+
+
+def _observe(metric: Metric[Any], pair: Batch) -> Observed:
+    if pair.n_taxa < 4:
+        zero = 0 if metric.counts else 0.0
+        return Observed(zero, zero, 0, 0)
+    return metric.observe(pair)

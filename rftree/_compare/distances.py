@@ -10,7 +10,7 @@ from rftree._compare.pairing import match_two, pair_two
 from rftree._compare.results import QuartetCounts
 from rftree._compare.tasks import check_limit
 from rftree._leaves import Names
-from rftree._tree import TreeLike, as_tree
+from rftree._tree import TreeLike, as_topology, as_tree
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -89,9 +89,9 @@ def distance(
     0.4
     """
     found, rooted = find_metric(metric), bool(rooted)
-    forest, n_shared = match_two(as_tree(a), as_tree(b), rooted, prune, names)
+    forest, n_shared = match_two(as_topology(a), as_topology(b), rooted, prune, names)
     check_limit(found, n_shared)
-    _, scores = found.score_pruned(forest, 0, 1, 2, rooted, 1)
+    _, scores = found.score_pruned(forest, 0, 1, 2, rooted)
     apart: float = scores.distance.item()
     return apart / (scores.greatest.item() or 1) if normalized else apart
 
@@ -158,4 +158,5 @@ def weighted_distance(
     a, b, rooted, squared = as_tree(a), as_tree(b), bool(rooted), is_squared(power)
     check_lengths(a, "The first tree")
     check_lengths(b, "The second tree")
-    return weigh(match_two(a, b, rooted, prune, names, weighted=True)[0], squared, rooted)
+    forest, _ = match_two(a, b, rooted, prune, names, weighted=True)
+    return weigh(forest, 0, 1, 2, squared, rooted)[1].item()

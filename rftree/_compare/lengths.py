@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -14,11 +13,21 @@ from rftree._tree import Tree, shape_of
 
 Power: TypeAlias = Literal[1, 2]
 
+_MOST_TOTAL = 1e307  # so that the lengths of two trees can be added up
 
-def weigh(pair: Forest, squared: bool, rooted: bool) -> float:
-    """The weighted distance of two trees, on the leaves that they share."""
-    apart = float(pair.differences(0, 1, 2, squared, rooted)[1, 0])
-    return math.sqrt(apart) if squared else apart
+
+def weigh(forest: Forest, tree: int, start: int, stop: int, squared: bool, rooted: bool) -> Floats:
+    """The rows of `Forest.differences`, but with the square roots of any sums of squares."""
+    rows = forest.differences(tree, start, stop, squared, rooted, 1.0)
+    if squared:
+        sums = rows[1:].copy()
+        rows[1:] = np.sqrt(sums)
+        # A square may leave the range of a float, though the root would not.
+        for scale, is_lost in (2.0**-600, np.isinf(sums)), (2.0**600, sums < 1e-280):
+            if is_lost.any():
+                scaled = forest.differences(tree, start, stop, squared, rooted, scale)[1:]
+                rows[1:][is_lost] = np.sqrt(scaled[is_lost]) / scale
+    return rows
 
 
 def is_squared(power: object) -> bool:
@@ -41,9 +50,12 @@ def edge_lengths(tree: Tree, rooted: bool) -> Floats:
 
 
 def check_lengths(tree: Tree, name: str) -> None:
+    with np.errstate(over="ignore"):
+        if np.abs(tree.lengths[:-1]).sum() <= _MOST_TOTAL:
+            return
     missing = np.flatnonzero(np.isnan(tree.lengths[:-1]))
     if not len(missing):
-        return
+        raise InputError(f"{name} has branch lengths that add up to more than {_MOST_TOTAL:g}.")
     if len(missing) == len(tree.parents) - 1:
         raise InputError(f"{name} has no branch lengths, which a weighted distance needs.")
     label = quote(tree.labels[np.count_nonzero(tree.is_leaf[: missing[0] + 1]) - 1])

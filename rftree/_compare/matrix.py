@@ -13,7 +13,7 @@ from rftree._base.arguments import Progress, check_progress
 from rftree._base.errors import Hint, InputError, located
 from rftree._base.memory import check_memory
 from rftree._base.threads import count_threads, map_threads
-from rftree._compare.lengths import Power, check_lengths, is_squared
+from rftree._compare.lengths import Power, check_lengths, is_squared, weigh
 from rftree._compare.metrics import RF, MetricName, find_metric
 from rftree._compare.metrics.protocol import Batch, Index, Metric, normalize
 from rftree._compare.pairing import forest_of
@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 
 _FEW_TREES = 4  # for which an index does not pay
 
-Row: TypeAlias = Callable[[int, int, int, int], "NDArray[Any]"]
-"""The entries of a tree with the trees from a start to a stop, on so many threads."""
+Row: TypeAlias = Callable[[int, int, int], "NDArray[Any]"]
+"""The entries of a tree with the trees from a start to a stop."""
 
 
 class _Options(TypedDict, total=False):
@@ -188,10 +188,10 @@ class _Job(NamedTuple):
         shapes = [shape_of(tree, self.rooted) for tree in trees]
         prepared = self.metric.prepare(Batch.of(shapes, numbers, self.rooted))
 
-        def row(tree: int, start: int, stop: int, threads: int) -> NDArray[Any]:
+        def row(tree: int, start: int, stop: int) -> NDArray[Any]:
             columns = np.arange(start, stop, dtype=np.intc)
             rows = np.full_like(columns, tree)
-            distance, greatest, _ = self.metric.score(prepared, rows, prepared, columns, threads)
+            distance, greatest, _ = self.metric.score(prepared, rows, prepared, columns)
             return normalize(distance, greatest) if self.normalized else distance
 
         return row
@@ -201,15 +201,13 @@ class _Job(NamedTuple):
         forest = forest_of(trees, rooted, weighted=bool(power))
         sizes = np.array([tree.n_leaves + rooted for tree in trees])
 
-        def row(tree: int, start: int, stop: int, threads: int) -> NDArray[Any]:
+        def row(tree: int, start: int, stop: int) -> NDArray[Any]:
             if power:
-                n_shared, apart, most = forest.differences(tree, start, stop, power == 2, rooted)
+                n_shared, apart, most = weigh(forest, tree, start, stop, power == 2, rooted)
             else:
-                n_shared, scores = metric.score_pruned(forest, tree, start, stop, rooted, threads)
+                n_shared, scores = metric.score_pruned(forest, tree, start, stop, rooted)
                 apart, most, _ = scores
             entries = normalize(apart, most) if self.normalized else apart
-            if power == 2:
-                entries = np.sqrt(entries)
             is_too_few = n_shared < np.maximum(sizes[start:stop], sizes[tree]).clip(max=4)
             entries[is_too_few] = np.nan if kind.kind == "f" else -1
             return entries
@@ -219,14 +217,14 @@ class _Job(NamedTuple):
     def _fill_by_pairs(
         self, matrix: NDArray[Any], row: Row, n_rows: int | None, n_taxa: int, threads: int
     ) -> Iterator[int]:
-        step, across, within = plan(self.metric, n_taxa, matrix.size, threads)
+        step, threads = plan(self.metric, n_taxa, matrix.size, threads)
         offset = n_rows or 0  # of the first column's tree
         end = offset + matrix.shape[1]
 
         def fill(task: tuple[int, int]) -> int:
             tree, start = task
             stop = min(start + step, end)
-            matrix[tree, start - offset : stop - offset] = entries = row(tree, start, stop, within)
+            matrix[tree, start - offset : stop - offset] = entries = row(tree, start, stop)
             if n_rows is None:
                 matrix[start:stop, tree] = entries
             return len(entries) * (2 if n_rows is None else 1)
@@ -236,7 +234,7 @@ class _Job(NamedTuple):
             for tree in range(len(matrix))
             for start in range(offset or tree + 1, end, step)
         )
-        return chain([len(matrix)] * (n_rows is None), map_threads(fill, tasks, across))
+        return chain([len(matrix)] * (n_rows is None), map_threads(fill, tasks, threads))
 
     def _check_each(self, trees: Sequence[Tree]) -> None:
         misfit = None if self.prune else _first_misfit(trees)

@@ -115,14 +115,14 @@ class NullTest(NamedTuple):
             return self._of_no_splits()
         reference = metric.prepare(Batch.of([a], [np.arange(n, dtype=np.intc)], rooted))
 
-        def score(start: int, stop: int, threads: int) -> Scores:
+        def score(start: int, stop: int) -> Scores:
             if null == "permutation":
                 arrays = draw.shuffled(b, rooted, seed, start, stop)
             else:
                 arrays = draw.binary(n, null == "yule", rooted, seed, start, stop)
             each = np.arange(stop - start, dtype=np.intc)
             drawn = metric.prepare(Batch(*arrays, rooted))
-            return metric.score(reference, np.zeros_like(each), drawn, each, threads)
+            return metric.score(reference, np.zeros_like(each), drawn, each)
 
         return metric.drawn_null(self._run(score, n), has_links=False)
 
@@ -132,11 +132,11 @@ class NullTest(NamedTuple):
         if n < 4:
             return self._of_no_splits()
 
-        def score(start: int, stop: int, threads: int) -> Scores:
+        def score(start: int, stop: int) -> Scores:
             both = draw.linked(*links, self.seed, start, stop)
             first, second = (metric.prepare(Batch(*arrays, self.rooted)) for arrays in both)
             each = np.arange(stop - start, dtype=np.intc)
-            return metric.score(first, each, second, each, threads)
+            return metric.score(first, each, second, each)
 
         return metric.drawn_null(self._run(score, n), has_links=True)
 
@@ -144,11 +144,11 @@ class NullTest(NamedTuple):
         """There is only one tree, so one draw tells all."""
         return self.metric.drawn_null([Scores(*np.zeros((3, 1)))], has_links=False)
 
-    def _run(self, score: Callable[[int, int, int], Scores], n_taxa: int) -> Iterator[Scores]:
-        step, across, within = plan(self.metric, n_taxa, self.draws, self.threads)
+    def _run(self, score: Callable[[int, int], Scores], n_taxa: int) -> Iterator[Scores]:
+        step, threads = plan(self.metric, n_taxa, self.draws, self.threads)
         starts, done = range(0, self.draws, step), 0
         for part in map_threads(
-            lambda start: score(start, min(start + step, self.draws), within), starts, across
+            lambda start: score(start, min(start + step, self.draws)), starts, threads
         ):
             done += len(part.shared)
             if self.progress is not None:

@@ -2,30 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from rftree._base.arguments import check_leaves
 from rftree._compare.metrics.protocol import Metric
 
 _TASK_SECONDS = 0.02
-_LONG_SECONDS = 0.5  # Ctrl-C cannot stop a pair on another thread, so a longer one stays on ours
 _TASK_LEAVES = 2**18  # so that the trees drawn for a task stay in the processor's cache...
 _FEW_PAIRS = 8  # ...but enough to repay the work that a task does once, on its first tree
 
 
-class Plan(NamedTuple):
-    pairs_per_task: int
-    across: int  # the threads that take tasks
-    within: int  # the threads that one pair may use
+def plan(metric: Metric[Any], n_taxa: int, n_pairs: int, threads: int) -> tuple[int, int]:
+    """The pairs in a task, and the threads that are worth starting.
 
-
-def plan(metric: Metric[Any], n_taxa: int, n_pairs: int, threads: int) -> Plan:
-    """The size of a task does not depend on `threads`, and so no sum's rounding does."""
+    The first does not depend on `threads`, and so no sum's rounding does.
+    """
     seconds = metric.seconds(max(n_taxa, 4))
-    if seconds > _LONG_SECONDS:
-        return Plan(1, 1, threads)
     step = max(min(int(_TASK_SECONDS / seconds), max(_TASK_LEAVES // n_taxa, _FEW_PAIRS)), 1)
-    return Plan(step, threads if n_pairs > step and n_pairs * seconds > 0.005 else 1, 1)
+    return step, threads if n_pairs > step and n_pairs * seconds > 0.005 else 1
 
 
 def check_limit(metric: Metric[Any], n_leaves: int) -> None:

@@ -7,8 +7,9 @@ import pytest
 
 import rftree
 from rftree import shapes
-from rftree._cli import main, pictures
+from rftree._cli import main, pairs, pictures
 from rftree._compare import nulls
+from rftree._compare.metrics import rf
 from tests.cli.samples import OTHERS, SIX
 
 
@@ -18,7 +19,13 @@ def test_compare(null, rows):
     for number, (row, text) in enumerate(zip(found, OTHERS.split()[1:], strict=True), 2):
         expected = vars(rftree.compare(SIX, text, null=null, rng=1))
         del expected["weighted_distance"]
-        assert row == {"tree": number, "name": None, **expected, "file": "others.nwk"}
+        assert row == {
+            "tree": number,
+            "name": None,
+            **expected,
+            "file": "others.nwk",
+            "draws": None if null == "uniform" else 9999,
+        }
 
 
 @pytest.mark.parametrize("layout", ["table", "tsv", "json"])
@@ -115,7 +122,9 @@ def test_the_table_computes_only_what_it_shows(run, monkeypatch):
 
 
 def test_a_bound_is_marked_in_every_format(rows, run, monkeypatch):
-    monkeypatch.setattr(nulls.UniformLaw, "tail", lambda *_: nulls.Tail(0.25, math.log(0.25), True))
+    monkeypatch.setattr(
+        rf.ExactSplitNull, "tail", lambda *_: nulls.Tail(0.25, math.log(0.25), True)
+    )
     assert rows("compare six.nwk six.nwk")[0]["is_bound"] is True
     assert "\ttrue\t" in run("compare six.nwk six.nwk --format tsv")
     table = run("compare six.nwk six.nwk --plot p.svg")
@@ -132,9 +141,9 @@ def test_a_mean_above_the_maximum_is_explained(capsys):
 
 
 @pytest.mark.parametrize("others", ["six.nwk", "others.nwk"])
-def test_a_picture_computes_no_law_again(others, run, monkeypatch):
-    calls, real = [], nulls.distribution
-    monkeypatch.setattr(nulls, "distribution", lambda *a, **k: calls.append(a) or real(*a, **k))
+def test_a_picture_computes_no_null_again(others, run, monkeypatch):
+    calls, real = [], rf.distribution
+    monkeypatch.setattr(rf, "distribution", lambda *a, **k: calls.append(a) or real(*a, **k))
     run(f"compare six.nwk {others} --plot p.svg")
     assert len(calls) == 1
     assert "uniform null" in Path("p.svg").read_text("utf-8")
@@ -159,9 +168,9 @@ def test_the_table_explains_a_pair_without_a_distance(run):
     assert "marks" not in run("matrix others.nwk --prune")
 
 
-def test_a_distance_that_overflows_is_null_in_json(rows):
+def test_a_distance_whose_square_overflows(rows):
     Path("long.nwk").write_text("(a:1,b:1,c:1);(a:1e200,b:1,c:1);")
-    assert rows("matrix long.nwk --lengths 2")[0]["distances"] == [0, None]
+    assert rows("matrix long.nwk --lengths 2")[0]["distances"] == [0, 1e200]
 
 
 @pytest.mark.filterwarnings("error")
@@ -202,3 +211,37 @@ def test_a_tanglegrams_title_names_the_trees_from_left_to_right(run, monkeypatch
     middle, left, _ = drawn[0].figure.axes
     assert middle.get_title() == "six.nwk and lice.nwk"
     assert "a" in [text.get_text().strip() for text in (*left.texts, *left.get_yticklabels())]
+
+
+@pytest.mark.parametrize("metric", ["information", "transfer", "quartet"])
+def test_a_graded_metric(metric, rows, run):
+    line = f"compare six.nwk others.nwk --metric {metric} --draws 99 --seed 1"
+    expected = rftree.compare_many(SIX, OTHERS.split(), metric=metric, draws=99, rng=1)
+    assert [(row["adjusted"], row["distance"]) for row in rows(line)] == [
+        (result.adjusted, result.distance) for result in expected
+    ]
+    assert run(line).split()[:4] == ["tree", "leaves", "adjusted", "distance"]
+    found = rows(f"matrix others.nwk --against six.nwk --metric {metric}")
+    expected = rftree.distance_matrix(OTHERS.split(), others=[SIX], metric=metric)
+    assert [row["distances"] for row in found] == expected.tolist()
+
+
+def test_large_trees_get_fewer_draws_and_say_so(monkeypatch, capsys, rows):
+    monkeypatch.setitem(pairs._DRAWN_LEAVES, "quartet", (4, 5, 6))
+    assert main(["compare", "six.nwk", "six.nwk", "--metric", "quartet"]) == 0
+    assert "has 99 draws" in capsys.readouterr().err
+    assert rows("compare six.nwk six.nwk --metric quartet --draws 200")[0]["draws"] == 200
+
+
+def test_a_map_serves_both_sets_of_a_matrix(capsys):
+    Path("lice.nwk").write_text(SIX.upper())
+    Path("map.txt").write_text("".join(f"{x.upper()}|{x}\n" for x in "abcdef"))
+    line = "matrix six.nwk --against lice.nwk --map map.txt --separator | --format tsv"
+    assert main(line.split()) == 0
+    assert capsys.readouterr() == ("tree\tname\t1\n1\t\t0\n", "")
+
+
+def test_a_misfit_in_the_second_set_is_placed(run):
+    Path("odd.nwk").write_text(SIX * 25 + SIX.replace("a", "x"))
+    assert "odd.nwk, tree 26" in run("matrix six.nwk --against odd.nwk", 2)
+    assert "needs --plot" in run("matrix others.nwk --points", 2)

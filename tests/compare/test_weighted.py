@@ -111,3 +111,21 @@ def test_missing_lengths_are_refused(text, message):
 def test_other_powers_are_refused(power):
     with pytest.raises(InputError, match="power must be 1"):
         distance_matrix(["(a:1,b:1);"], power=power)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("unit", [1e200, 1e-200])
+def test_lengths_whose_squares_no_float_holds(unit):
+    a, b = (f"((a:1,{x}:1):{k * unit},{y}:1,d:1);" for x, y, k in [("b", "c", 3), ("c", "b", 4)])
+    expected = pytest.approx(5 * unit, rel=1e-14, abs=0)
+    assert weighted_distance(a, b, power=2) == expected
+    assert compare(a, b, power=2).weighted_distance == expected
+    assert distance_matrix([a, a, b], power=2)[0].tolist() == [0, 0, expected]
+    normalized = distance_matrix([a, b], power=2, normalized=True)[0, 1]
+    assert normalized == pytest.approx(min(1, 5 * unit / 8**0.5), rel=1e-14, abs=0)
+
+
+def test_lengths_whose_sum_no_float_holds_are_refused():
+    tree = "((a:1,b:1):1e308,(c:1,d:1):1e308);"
+    with pytest.raises(InputError, match="add up to more than"):
+        weighted_distance(tree, tree)

@@ -83,3 +83,30 @@ def test_a_huge_matrix_is_drawn_in_blocks(ax, monkeypatch):
 def test_bad_input_is_refused(draw, arguments, message, ax):
     with pytest.raises(InputError, match=message):
         getattr(rftree.plot, draw)(*arguments, ax=ax)
+
+
+def test_a_list_of_results_has_the_nulls_mean(ax):
+    results = list(compare_many(SIX, OTHERS.split()))
+    rftree.plot.comparisons(results, ax=ax)
+    assert ax.patches[0].get_data().values.tolist() == [0.25] * 4
+    assert ax.lines[0].get_xdata()[0] == pytest.approx(results[0].expected_distance)
+    with pytest.raises(InputError, match="different metrics"):
+        rftree.plot.comparisons([*results, rftree.compare(SIX, SIX, metric="quartet", draws=1)])
+
+
+@pytest.mark.parametrize("metric", ["information", "transfer", "quartet"])
+def test_graded_metrics_are_drawn(metric, ax):
+    options, other = {"metric": metric, "draws": 99, "rng": 0}, OTHERS.split()[1]
+    rftree.plot.comparison(SIX, other, ax=ax, **options)
+    assert ax.lines[0].get_xdata()[0] == rftree.compare(SIX, other, **options).adjusted
+    assert ax.patches[0].get_data().values.sum() == pytest.approx(1)
+    ax.clear()
+    rftree.plot.comparisons(compare_many(SIX, OTHERS.split(), **options), ax=ax)
+    assert [patch.get_data().values.sum() for patch in ax.patches] == pytest.approx([1, 1])
+    assert ax.get_xlabel().startswith("normalized")
+
+
+def test_a_heat_map_of_one_set_against_another(ax):
+    rftree.plot.matrix([[1, 2, 3], [4, 5, 6]], columns=["x", "y", "z"], ax=ax)
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["x", "y", "z"]
+    assert ax.images[0].get_clim() == (1, 6)

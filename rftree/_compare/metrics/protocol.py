@@ -104,13 +104,11 @@ class Metric(ABC, Generic[Prepared]):
         """Do the work that each tree needs only once, however many pairs it is in."""
 
     @abstractmethod
-    def score(
-        self, first: Prepared, rows: Ints, second: Prepared, columns: Ints, threads: int = 1
-    ) -> Scores:
+    def score(self, first: Prepared, rows: Ints, second: Prepared, columns: Ints) -> Scores:
         """Pair k is the tree ``rows[k]`` of `first` with the tree ``columns[k]`` of `second`.
 
         Pairs with the same row come together. Neither batch may be changed, as threads share
-        them. `threads` is above 1 only on the caller's own thread, for a pair that takes long.
+        them. A long pair must let Ctrl-C through.
         """
 
     @abstractmethod
@@ -123,15 +121,15 @@ class Metric(ABC, Generic[Prepared]):
             return np.dtype(np.float64)
         return np.dtype(np.int64 if math.comb(n_taxa, 4) < 2**63 else object)
 
-    def observe(self, pair: Batch, threads: int) -> Observed:
+    def observe(self, pair: Batch) -> Observed:
         """Score the two trees of a batch."""
         trees, (rows, columns) = self.prepare(pair), np.array([[0, 0, 1], [1, 0, 1]], np.intc)
-        distance, greatest, shared = self.score(trees, rows, trees, columns, threads)
+        distance, greatest, shared = self.score(trees, rows, trees, columns)
         most_shared = float(shared[1:].mean())
         return Observed(distance.item(0), greatest.item(0), shared.item(0), most_shared)
 
     def score_pruned(
-        self, forest: Forest, tree: int, start: int, stop: int, rooted: bool, threads: int
+        self, forest: Forest, tree: int, start: int, stop: int, rooted: bool
     ) -> tuple[Ints, Scores]:
         """Score `tree` with the trees start .. stop - 1, each pair on the taxa that it shares.
 
@@ -144,7 +142,7 @@ class Metric(ABC, Generic[Prepared]):
             places = np.flatnonzero(n_shared == n_taxa).astype(np.intc)
             trees = self.prepare(Batch(*forest.restricted(tree, start + places, n_taxa), rooted))
             rows = np.arange(0, 2 * len(places), 2, dtype=np.intc)
-            found = self.score(trees, rows, trees, rows + 1, threads)
+            found = self.score(trees, rows, trees, rows + 1)
             for column, values in zip(scores, found, strict=True):
                 column[places] = values
         return n_shared, scores

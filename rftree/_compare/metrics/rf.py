@@ -144,9 +144,7 @@ class RobinsonFoulds(Metric[Batch]):
     def prepare(self, trees: Batch) -> Batch:
         return trees
 
-    def score(
-        self, first: Batch, rows: Ints, second: Batch, columns: Ints, threads: int = 1
-    ) -> Scores:
+    def score(self, first: Batch, rows: Ints, second: Batch, columns: Ints) -> Scores:
         n_splits = first.n_inner[rows] + second.n_inner[columns] - 2
         return _scores(n_splits, count_shared_splits(first, rows, second, columns))
 
@@ -156,13 +154,13 @@ class RobinsonFoulds(Metric[Batch]):
     def dtype(self, n_taxa: int) -> np.dtype[Any]:
         return np.dtype(np.int32)
 
-    def observe(self, pair: Batch, threads: int) -> Observed:
+    def observe(self, pair: Batch) -> Observed:
         n_splits = sum(pair.n_inner.tolist()) - 2
         shared = count_shared_splits(pair, _FIRST, pair, _SECOND).item()
         return Observed(rf_distance(n_splits, shared), n_splits, shared, n_splits / 2)
 
     def score_pruned(
-        self, forest: Forest, tree: int, start: int, stop: int, rooted: bool, threads: int
+        self, forest: Forest, tree: int, start: int, stop: int, rooted: bool
     ) -> tuple[Ints, Scores]:
         """Day's method prunes as it goes."""
         counts = forest.overlaps(tree, start, stop)

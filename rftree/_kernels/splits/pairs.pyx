@@ -100,11 +100,12 @@ cdef class Forest:
                                             &parents[row + 1, 0], &attachments[row + 1, 0])
         return result
 
-    def differences(self, int tree, int start, int stop, bint squared, bint rooted):
+    def differences(self, int tree, int start, int stop, bint squared, bint rooted, double scale):
         """Compare the lengths in `tree` with those in the trees start .. stop - 1.
 
         The three rows hold the number of shared leaves and, on those leaves, two sums of absolute
         or squared values: of the differences between each split's lengths, and of all the lengths.
+        Each value is first multiplied by `scale`.
         """
         result = np.zeros((3, stop - start))
         cdef double[:, ::1] sums = result
@@ -132,17 +133,18 @@ cdef class Forest:
                 apart = total = 0
                 for i in range(other.n_splits):
                     side = pair.work.sides[i]
-                    total += raised(other.splits[i], squared)
+                    total += raised(other.splits[i], scale, squared)
                     if is_shared(side, &pair.work):
                         matched[split_at[place_of(side, &pair.work)]] = other.splits[i]
                     else:
-                        apart += raised(other.splits[i], squared)
+                        apart += raised(other.splits[i], scale, squared)
                 for i in range(pair.n_splits):
-                    apart += raised(own.splits[i] - matched[i], squared)
-                    total += raised(own.splits[i], squared)
+                    apart += raised(own.splits[i] - matched[i], scale, squared)
+                    total += raised(own.splits[i], scale, squared)
                 for i in range(k - rooted):  # what lies above a root is no part of the tree
-                    apart += raised(own.leaves[i] - other.leaves[i], squared)
-                    total += raised(own.leaves[i], squared) + raised(other.leaves[i], squared)
+                    apart += raised(own.leaves[i] - other.leaves[i], scale, squared)
+                    total += raised(own.leaves[i], scale, squared)
+                    total += raised(other.leaves[i], scale, squared)
                 sums[1, column], sums[2, column] = apart, total
         return result
 
@@ -228,7 +230,8 @@ cdef int restrict(const Topology* tree, const int* ranks, int k, Workspace* work
     return count
 
 
-cdef inline double raised(double length, bint squared) noexcept nogil:
+cdef inline double raised(double length, double scale, bint squared) noexcept nogil:
+    length *= scale
     return length * length if squared else fabs(length)
 
 
