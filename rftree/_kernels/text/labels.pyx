@@ -21,7 +21,11 @@ cdef extern from "Python.h":
 cdef inline bint is_own_taxon(label) noexcept:
     if not (PyUnicode_CheckExact(label) and PyUnicode_IS_ASCII(label)):
         return False
-    return memchr(PyUnicode_DATA(label), c" ", PyUnicode_GET_LENGTH(label)) == NULL
+    return not holds(label, c" ")
+
+
+cdef inline bint holds(ascii_label, char byte) noexcept:
+    return memchr(PyUnicode_DATA(ascii_label), byte, PyUnicode_GET_LENGTH(ascii_label)) != NULL
 
 
 cdef inline taxon_of(label):
@@ -52,6 +56,7 @@ cpdef tuple first_fault(tuple labels, bint repeats=False):
     cdef size_t size = 4, slot, n_leaves = len(labels)
     cdef Py_ssize_t leaf
     cdef Py_hash_t key
+    cdef bint is_spelt_alike = has_one_spelling(labels)
     while size < (8 if n_leaves < 4096 else 2) * n_leaves:
         size *= 2
     cdef Py_hash_t *keys = <Py_hash_t *>PyMem_Malloc(size * sizeof(Py_hash_t))
@@ -67,7 +72,7 @@ cpdef tuple first_fault(tuple labels, bint repeats=False):
                 return leaf, f"The label of leaf {leaf + 1} must be a string, not {{}}.", (label,)
             if repeats:
                 continue
-            key = hash(taxon_of(label))
+            key = hash(label if is_spelt_alike else taxon_of(label))
             slot = key & (size - 1)
             while keys[slot] != -1:
                 if keys[slot] == key and (fault := duplicate_of(labels, leaf)):
@@ -77,6 +82,17 @@ cpdef tuple first_fault(tuple labels, bint repeats=False):
     finally:
         PyMem_Free(keys)
     return None
+
+
+cdef bint has_one_spelling(tuple labels) noexcept:
+    """Whether labels that differ are sure to be different taxa, so that their own hashes do."""
+    cdef bint has_space = False, has_underscore = False
+    for label in labels:
+        if not (PyUnicode_CheckExact(label) and PyUnicode_IS_ASCII(label)):
+            return False
+        has_space = has_space or holds(label, c" ")
+        has_underscore = has_underscore or holds(label, c"_")
+    return not (has_space and has_underscore)
 
 
 cdef tuple duplicate_of(tuple labels, Py_ssize_t leaf):

@@ -287,6 +287,8 @@ cdef class Scanner:
         if end - start > 1 and is_quote(self.data[start]) and is_quote(self.data[end - 1]):
             if self.takes_escapes:
                 return ESCAPE.sub(r"\1", self.text(start + 1, end - 1))
+            if not memchr(self.data + start + 1, self.data[start], end - start - 2):
+                return self.text(start + 1, end - 1)
             mark = "'" if self.data[start] == c"'" else '"'
             return self.text(start + 1, end - 1).replace(mark + mark, mark)
         text = self.text(start, end)
