@@ -207,6 +207,7 @@ ANNOTATED = [
     ("90%[&posterior=0.5]", 90),
     ("'90:g__Alpha'[&posterior=0.5]", 90),
     ("Aves[&posterior=0.5]", 0.5),
+    ("H5N1/2[&posterior=0.5]", 0.5),
     ("1-2[&posterior=0.5]", 0.5),
 ]
 

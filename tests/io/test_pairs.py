@@ -273,6 +273,13 @@ def test_a_colon_may_stand_in_a_name():
     assert pairs(data, separator=":")[0] == ("chr1", "100")
 
 
+def test_what_only_looks_like_the_doubtful_forms():
+    assert pairs("a p\nb q\nGO:1 r\n") == [("a", "p"), ("b", "q"), ("GO:1", "r")]
+    assert pairs(",p,q\na,x, # rare\nb,,x # 2 seen\n") == [("a", "p"), ("b", "q")]
+    assert len(pairs("host,p,q\na,0,1\nb,3,0\n")) == 2
+    assert len(pairs("host,p,q,r,s\na,9,1,0,0\nb,3,0,0,0\n")) == 3
+
+
 def test_any_separator_can_be_named():
     assert pairs("a, b=c d\ne, f=g\n", separator="=") == [("a, b", "c d"), ("e, f", "g")]
 

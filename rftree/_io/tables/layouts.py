@@ -108,9 +108,11 @@ def _seems_matrix(rows: list[Row], cautions: Cautions) -> bool:
         return False
     seconds = ["".join(row.cells[1:2]) for row in body]
     counts = {count_in(cell) or 0 for cell in seconds}
-    is_numbering = max(counts) > 1 and (width <= _NARROW or min(counts) > 0)
-    lacks_header = width <= _NARROW and second.isdecimal() and not is_heading(corner)
-    may_be_list = all(map(str.isdecimal, seconds)) and (is_headed or is_numbering or lacks_header)
+    is_numbering = max(counts) > 1 and (min(counts) > 0 or len(counts) > max(counts))
+    lacks_header = second.isdecimal() and not is_heading(corner)
+    may_be_list = all(map(str.isdecimal, seconds)) and (
+        is_headed or (width <= _NARROW and (is_numbering or lacks_header))
+    )
     if may_be_list and not are_bits(header.cells[1:]):  # for that there is a better message
         raise InputError(cause, hint=_NAME_THE_LAYOUT)
     return True

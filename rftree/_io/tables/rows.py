@@ -40,11 +40,11 @@ def read_rows(source: Source, separator: str | None) -> Rows:
         cells = cells_of(text, separator)
         if (short := _before(_SPACED_HASH, text)) != text:
             cut = cells_of(short, separator)
-            if len(cut) > 1 and len(cut) >= min(len(cells), usual_width):
-                whole_name, cut_name = cells[len(cut) - 1], cut[-1]
-                if whole_name == cut_name:  # the remark has cells of its own
-                    cells = cut
-                elif is_guessed and _REMARK.match(text, len(short)):
+            whole_name, cut_name = "".join(cells[len(cut) - 1 : len(cut)]), "".join(cut[-1:])
+            if whole_name == cut_name:  # the '#' starts a cell
+                cells = cut
+            elif len(cut) >= max(min(len(cells), usual_width), 2):  # the row is whole without it
+                if cut_name.isdecimal() or (is_guessed and _REMARK.match(text, len(short))):
                     cells, spellings[whole_name] = cut, cut_name
                 else:
                     spellings[cut_name] = whole_name
@@ -110,7 +110,9 @@ def _has_colons(lines: list[str], rival: str) -> bool:
     """Whether a colon parts each name from its partners, rather than standing inside a name."""
     titles = next((i for i, line in enumerate(lines) if re.search(r"[:,;\t]", line)), len(lines))
     lines = [line.strip().rstrip(",;") for line in lines[titles:]]
-    if not lines or not all(re.fullmatch(r"""[^:,;\t"']+\t*:[^:]*""", line) for line in lines):
+    if len(lines) < max(2 * titles, 1):
+        return False
+    if not all(re.fullmatch(r"""[^:,;\t"']+\t*:[^:]*""", line) for line in lines):
         return False
     names, partners = zip(*(line.split(":") for line in lines), strict=True)
     widths = {len(cells_of(line, rival)) for line in lines}
@@ -125,8 +127,8 @@ def _has_colons(lines: list[str], rival: str) -> bool:
             return True
     elif rival != " " or (widths == {2} and len(set(names)) < len(names)):
         return False
-    elif widths != {2}:  # as columns, these words would be refused
-        return True
+    elif any(word[0].isalpha() for line in lines for word in line.split()[2:]):
+        return True  # as columns, these words would be refused
     raise InputError(
         f"Rows such as {quote(lines[0])} can be read in two ways: as a name, a colon and its "
         f"partners, or as columns parted by {rival!r}.",

@@ -10,6 +10,8 @@ cdef void find_support(
     Annotation *best, const unsigned char *data, Py_ssize_t start, Py_ssize_t end, tuple keys
 ) noexcept
 
-# Whether some field is a number; and whether all are, and the text starts with no sign.
-cdef bint is_support(const unsigned char *data, Py_ssize_t start, Py_ssize_t end) noexcept
+# Whether every field of a label is a number, as it must be to outrank the comments.
+cdef bint is_numbered(const unsigned char *data, Py_ssize_t start, Py_ssize_t end) noexcept
+
+# The same, with no sign and no suffix, for text that need not be a support at all.
 cdef bint is_numeric(const unsigned char *data, Py_ssize_t start, Py_ssize_t end) noexcept

@@ -23,13 +23,13 @@ def numbers_in(str label not None):
 
 
 def choose_support(label, comments, tuple keys not None):
-    """A label that is a support, or else the best support in the comments, or else the label.
+    """A label that is all numbers, or else the best support in the comments, or else the label.
 
     The comments may lack their brackets. The keys are as for `find_support`.
     """
     cdef Annotation best = Annotation(0, 0, NO_SUPPORT)
     cdef bytes text = encoded(label or "")
-    if is_support(text, 0, len(text)):
+    if is_numbered(text, 0, len(text)):
         return label
     for comment in comments:
         text, rank = encoded(comment.strip("[]") + "]"), best.rank
@@ -105,6 +105,7 @@ cdef inline unsigned char lower(unsigned char byte) noexcept:
 
 
 cdef bint is_support(const unsigned char *data, Py_ssize_t start, Py_ssize_t end) noexcept:
+    """Whether some field is a number."""
     cdef Py_ssize_t stop
     end = without_suffix(data, start, end)
     while start < end:
@@ -113,6 +114,10 @@ cdef bint is_support(const unsigned char *data, Py_ssize_t start, Py_ssize_t end
             return True
         start = stop + 1
     return False
+
+
+cdef bint is_numbered(const unsigned char *data, Py_ssize_t start, Py_ssize_t end) noexcept:
+    return start < end and are_numbers(data, start, without_suffix(data, start, end))
 
 
 cdef bint is_numeric(const unsigned char *data, Py_ssize_t start, Py_ssize_t end) noexcept:

@@ -18,8 +18,8 @@ from rftree._kernels.text.annotations cimport (
     NO_SUPPORT,
     Annotation,
     find_support,
+    is_numbered,
     is_numeric,
-    is_support,
 )
 from rftree._kernels.text.labels cimport first_fault
 from rftree._kernels.text.scanner cimport (
@@ -289,7 +289,7 @@ cdef class Parser:
             self.has_bare_supports |= found.rank == BARE_NUMBER
             if not (self.keys_only and found.rank == BARE_NUMBER):
                 quoted = node.end > node.start and is_quote(s.data[node.start])
-                if not is_support(s.data, node.start + quoted, node.end - quoted):
+                if not is_numbered(s.data, node.start + quoted, node.end - quoted):
                     node.start, node.end = found.start, found.end
         self.has_supports |= node.end > node.start
 
