@@ -40,11 +40,14 @@ def test_joining_recovers_a_tree_from_its_paths(n_leaves):
 def test_the_fit_fills_in_the_paths_that_no_source_has():
     rng = np.random.default_rng(0)
     truth = measured_tree(30, rng)
-    sources = SupertreeModel([truth])._sources
+    sources = SupertreeModel(studies(truth, 30, 12, rng))._sources
     paths = true_paths(truth, sources.labels)
-    counts = np.ones((30, 30))
-    counts[:5, -5:] = counts[-5:, :5] = 0
-    fitted = path_lengths.fit_paths(ring_of(truth, sources), paths * counts, counts)
+    _, counts = path_lengths.sum_paths(sources, sources.informative(), Clock())
+    assert not counts.all()
+    ring = ring_of(truth, sources)
+    fitted = path_lengths.fit_paths(
+        sources, sources.informative(), ring, Clock(), paths * counts, counts
+    )
     assert fitted == pytest.approx(paths, abs=0.02)
 
 

@@ -12,13 +12,16 @@ import numpy as np
 from rftree._base.arguments import Floats, Ints
 from rftree._base.clock import Clock
 from rftree._kernels.splits.ancestors import Ancestors
-from rftree._kernels.supertree.rings import hang_ring
-from rftree._supertree.model.rings import ring_of_nodes
+from rftree._kernels.splits.paths import sum_above
+from rftree._supertree.lengths.solver import Solver
+from rftree._supertree.lengths.sums import PathSums, subtree_of
+from rftree._supertree.lengths.unfixed import FreeChanges
+from rftree._supertree.model.rings import from_ring, ring_of_nodes
 from rftree._supertree.model.sources import Sources
-from rftree._tree import Tree, depths_of
+from rftree._tree import Tree
 
 MOST_TAXA = 1_500  # as joining takes cubic time
-_SHORTNESS = 1e-3  # the weight, against one path, of the guess that an edge has no length
+_TOLERANCE = 0.01  # of the fit, which only fills gaps
 
 
 def join_by_paths(sources: Sources, best: Ints, clock: Clock) -> Ints | None:
@@ -35,8 +38,8 @@ def join_by_paths(sources: Sources, best: Ints, clock: Clock) -> Ints | None:
     if clock.is_over():
         return None
     means = totals / np.maximum(counts, 1)
-    if not counts.all():  # the fit is costly, and cannot look at the clock
-        means = np.where(counts, means, fit_paths(best, means, counts))
+    if not counts.all():
+        means = np.where(counts, means, fit_paths(sources, chosen, best, clock, totals, counts))
     return join_neighbours(means, clock)
 
 
@@ -75,43 +78,34 @@ def sum_paths(sources: Sources, chosen: list[int], clock: Clock) -> tuple[Floats
 def _paths_of(tree: Tree) -> Floats:
     """Between each two leaves, in units of the longest edge."""
     lengths = tree.lengths[:-1].clip(0)
-    depths = depths_of(tree.parents, lengths / lengths.max())
-    return _paths(depths, _ancestors(tree.parents, tree.is_leaf))
+    return _paths_among(tree, lengths / lengths.max(), np.flatnonzero(tree.is_leaf))
 
 
-def _ancestors(parents: Ints, is_tip: np.ndarray) -> Ints:
-    """Of each two tips: the greatest among those of the neighbours from one to the other."""
-    nodes = np.flatnonzero(is_tip).astype(np.intc)
-    of_neighbours = np.append(0, Ancestors(parents.astype(np.intc)).of_neighbours(nodes))
+def _paths_among(tree: Tree, lengths: Floats, nodes: np.ndarray) -> Floats:
+    """In post-order, two nodes' ancestor is the greatest for the neighbours between them."""
+    ordered, ranks = np.unique(nodes.astype(np.intc), return_inverse=True)
+    of_neighbours = np.append(0, Ancestors(tree.parents).of_neighbours(ordered))
     upper = np.maximum.accumulate(np.triu(np.tile(of_neighbours, (len(nodes), 1)), 1), axis=1)
-    ancestors: Ints = upper + upper.T + np.diag(nodes)
-    return ancestors
-
-
-def _paths(depths: Floats, ancestors: Ints) -> Floats:
-    shared = depths[ancestors]
+    shared = sum_above(tree.parents, np.append(lengths, 0))[upper + upper.T + np.diag(ordered)]
     paths: Floats = shared.diagonal()[:, None] + shared.diagonal() - 2 * shared
-    return paths
+    return paths if np.array_equal(ordered, nodes) else paths[np.ix_(ranks, ranks)]
 
 
-def fit_paths(ring: Ints, means: Floats, counts: Floats) -> Floats:
-    """The ring's path between each two tips, with the lengths that fit `means` by least squares."""
-    from scipy import sparse
-
-    parents, tips = hang_ring(ring, 0)
-    n_nodes = len(parents) + 1  # tip 0 comes last, as the root
-    parents, tips = np.append(parents[:-1], [n_nodes - 1, -1]), np.append(tips, 0)
-    order = np.argsort(tips[tips >= 0])
-    ancestors = _ancestors(parents, tips >= 0)[np.ix_(order, order)]
-
-    # The unknowns are the nodes' depths. A path depends on three of them, and an edge on two.
-    depth = sparse.identity(n_nodes, format="csr")
-    a, b = np.nonzero(np.triu(counts, 1))
-    paths = depth[ancestors[a, a]] + depth[ancestors[b, b]] - 2 * depth[ancestors[a, b]]
-    edges = sparse.vstack([depth[:-1] - depth[parents[:-1]], depth[-1]])
-    weighted = paths.T @ sparse.diags(counts[a, b])
-    normal = weighted @ paths + _SHORTNESS * edges.T @ edges
-    return _paths(np.linalg.solve(normal.toarray(), weighted @ means[a, b]), ancestors)
+def fit_paths(
+    sources: Sources, chosen: list[int], ring: Ints, clock: Clock, totals: Floats, counts: Floats
+) -> Floats:
+    """The ring's path between each two tips, with fitted lengths, on the scale of `totals`."""
+    tree = from_ring(ring, sources)
+    nodes = np.flatnonzero(tree.is_leaf).astype(np.intc)[np.argsort(sources.number(tree))]
+    ancestors = Ancestors(tree.parents)
+    each = (subtree_of(ancestors, sources.trees[s], nodes[sources.leaf_sets[s]]) for s in chosen)
+    subtrees = [subtree for subtree in each if subtree]
+    sums = PathSums(tree.parents, subtrees, np.ones(len(subtrees)))
+    lengths = FreeChanges(sums).evened(
+        Solver(sums, _TOLERANCE, clock).solve().lengths(tree.parents)
+    )
+    paths = _paths_among(tree, lengths, np.append(nodes, len(lengths))[: sources.n_tips])
+    return paths * (totals.sum() / ((counts * paths).sum() or 1))
 
 
 def join_neighbours(paths: Floats, clock: Clock) -> Ints | None:

@@ -1,0 +1,1 @@
+"""Branch lengths for a tree, fitted to the paths between the leaves of its sources."""
