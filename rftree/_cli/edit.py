@@ -83,10 +83,11 @@ def edit(args: Namespace) -> None:
 
 def _thinned(entries: Iterable[Entry], every: int) -> Iterator[Entry]:
     """Each run is thinned on its own, whether it is a file or shares one with other runs."""
-    file, counts = None, dict[int | None, int]()
+    last, counts = None, dict[int | None, int]()
     for entry in entries:
-        if entry.file != file:
-            file, counts = entry.file, {}
+        if last is None or entry.file != last.file or entry.number <= last.number:
+            counts.clear()
+        last = entry
         count = counts[entry.tree.run] = counts.get(entry.tree.run, -1) + 1
         if count % every == 0:
             yield entry

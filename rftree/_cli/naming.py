@@ -81,7 +81,9 @@ class Renamer:
 
     def __init__(self, args: Namespace) -> None:
         self._path: str | None = args.name_table
-        self.names: Names = load_pairs(args, self._path) if self._path else args.species_pattern
+        self.names: Names = (
+            args.species_pattern if self._path is None else load_pairs(args, self._path)
+        )
         with about(self._path):
             self._renaming = Renaming(self.names)
         self._flag = "--map" if self._path else "--species-pattern"
@@ -120,7 +122,9 @@ class Renamer:
 def renamer_of(args: Namespace) -> Renamer | None:
     """The command's one Renamer, if a flag asks for it."""
     if "renamer" not in args:
-        is_wanted = vars(args).get("name_table") or vars(args).get("species_pattern")
+        is_wanted = any(
+            vars(args).get(key) is not None for key in ("name_table", "species_pattern")
+        )
         args.renamer = Renamer(args) if is_wanted else None
     renamer: Renamer | None = args.renamer
     return renamer

@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import BinaryIO, NamedTuple
 
@@ -24,6 +24,9 @@ class Entry(NamedTuple):
     @property
     def labels(self) -> tuple[str, ...]:
         return self.tree.labels
+
+    def relabel(self, mapping: Mapping[str, str]) -> "Entry":
+        return self._replace(tree=self.tree.relabel(mapping))
 
 
 def source(path: str) -> str | BinaryIO:

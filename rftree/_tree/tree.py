@@ -273,7 +273,7 @@ class Tree(Public):
         >>> Tree.from_newick("((a:2,b:1)95:3,c:1,d:1);").reroot("a").to_newick()
         '(a:1,(b:1,(c:1,d:1)95:3):1);'
         """
-        return on_outgroup(self, check_outgroup(outgroup))
+        return on_outgroup(self, outgroup)
 
     def reroot_at_midpoint(self) -> Tree:
         """The tree with its root halfway along the longest path between two leaves.
@@ -445,9 +445,9 @@ def fields_of(tree: Tree) -> Fields:
     return Fields(*nodes, tree._name, tree._weight, False, tree._marked_rooted, tree._run)
 
 
-def on_outgroup(tree: Tree, labels: Sequence[str], resolve: bool = True) -> Tree:
+def on_outgroup(tree: Tree, outgroup: str | Iterable[str], resolve: bool = True) -> Tree:
     """As `Tree.reroot`. Without `resolve`, a polytomy that holds the outgroup becomes the root."""
-    in_outgroup = _named_leaves(tree, labels, " for the outgroup")
+    in_outgroup = _named_leaves(tree, check_outgroup(outgroup), " for the outgroup")
     return from_fields(roots.on_outgroup(fields_of(tree), in_outgroup, resolve))
 
 

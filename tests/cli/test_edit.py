@@ -66,8 +66,8 @@ def test_nexus_keeps_names_weights_and_marks(run, warned):
 def test_each_file_is_thinned_after_its_burnin(run):
     for name in "xy":
         Path(name).write_text("".join(f"(a,b,{name}{i});\n" for i in range(10)))
-    found = run("edit x y --burnin 0.2 --every 3").split()
-    assert [tree[5:7] for tree in found] == ["x2", "x5", "x8", "y2", "y5", "y8"]
+    found = run("edit x y y --burnin 0.2 --every 3").split()
+    assert [tree[5:7] for tree in found] == ["x2", "x5", "x8", *["y2", "y5", "y8"] * 2]
 
 
 def test_fallbacks_are_taken_in_order_and_reported(run, warned):
@@ -102,6 +102,7 @@ def test_a_name_that_no_tree_has(warned):
         ("--fallback-outgroup a", "--outgroup, which is not given"),
         ("--species-pattern (", "no regular expression"),
         ("--species-pattern x", "needs parentheses"),
+        ("--outgroup ,", "at least one leaf"),
         ("--every 0", "1 or more"),
         ("-o late.nwk", "this is an input"),
     ],
