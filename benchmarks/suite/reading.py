@@ -1,6 +1,7 @@
-"""Reading and writing Newick."""
+"""Reading and writing Newick, and cutting gene families."""
 
 import io
+import re
 from collections import deque
 from itertools import cycle, islice
 
@@ -40,3 +41,17 @@ class Newick:
 
     def time_write_one_tree(self, size):
         self.tree.to_newick()
+
+
+class Families:
+    def setup(self):
+        text = re.sub(r"t(\d+)", lambda leaf: f"s{int(leaf[1]) % 30}", newick_text(100, 100))
+        self.data = text.encode()
+        self.families = rftree.read_families(io.BytesIO(self.data))
+
+    def time_read_families(self):
+        rftree.read_families(io.BytesIO(self.data))
+
+    def time_single_copy_trees(self):
+        for family in self.families:
+            family.single_copy_trees()

@@ -21,7 +21,7 @@ class Trace:
         self.separator = header[len("Iteration") :][:1]
         self.columns = header.rstrip().split(self.separator)
         self.first_run: int = 0 if earlier is None else earlier.last_run + 1
-        self.last_run = self.first_run
+        self.last_run: int = self.first_run
         self._tree_or_end = re.compile(rb"[\r\n]|%s(?=(?:\[&[^\]]*\] ?)*\()" % self.separator)
 
     def next_tree(self) -> Fields | None:
