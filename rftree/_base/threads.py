@@ -44,8 +44,13 @@ def map_threads(
         yield from map(function, tasks)
         return
     from concurrent.futures import Future, ThreadPoolExecutor  # slow to import
+    from threading import Event, current_thread
 
-    pool = ThreadPoolExecutor(threads, thread_name_prefix="rftree")
+    # Ctrl-C reaches only the main thread. A long kernel on a worker can look at this instead.
+    abandoned = Event()
+    pool = ThreadPoolExecutor(
+        threads, "rftree", lambda: setattr(current_thread(), "abandoned", abandoned)
+    )
     pending: deque[Future[Result]] = deque()
     try:
         for task in tasks:
@@ -55,4 +60,5 @@ def map_threads(
         while pending:
             yield pending.popleft().result()
     finally:
+        abandoned.set()
         pool.shutdown(cancel_futures=True)

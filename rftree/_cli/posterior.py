@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import statistics
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from itertools import count
 
 import rftree
 from rftree._cli.arguments import (
@@ -26,20 +27,16 @@ from rftree._cli.sources import (
     PRIOR,
     READING_SOURCES,
     SOURCES,
-    as_written,
     beta_argument,
     load_constraint,
     load_model,
     naming_sources,
     prior_line,
     saving_on_failure,
-    to_write,
 )
 from rftree._cli.tables import tsv_lines
 from rftree._cli.terminal import progress_bar, tell
-from rftree._io.write import in_quotes
-
-_NEXUS = (".nex", ".nexus", ".nxs", ".t", ".trees")
+from rftree._cli.writing import DIGITS, NEXUS_ENDINGS, is_nexus_name, tree_lines
 
 
 @command(
@@ -72,7 +69,10 @@ _NEXUS = (".nex", ".nexus", ".nxs", ".t", ".trees")
     SEED,
     THREADS,
     OUTPUT,
-    output_file("--trees", f"also write the trees: as Newick, or as NEXUS for {' '.join(_NEXUS)}"),
+    DIGITS,
+    output_file(
+        "--trees", f"also write the trees: as Newick, or as NEXUS for {' '.join(NEXUS_ENDINGS)}"
+    ),
     output_file("--trace", "also write a row for each tree, for Tracer"),
     PLOT,
     example="rftree posterior genes.nwk --seed 1 --trees sample.nex --trace trace.log",
@@ -97,40 +97,22 @@ def posterior(args: Namespace) -> None:
 
 
 def _write_sample(args: Namespace, sample: rftree.PosteriorSample) -> None:
+    is_nexus, names = is_nexus_name(args.trees), map("STATE_{}".format, count())
     with saving(), picture_after(args.plot, lambda: rftree.plot.trace(sample)):
         save_results(
             args,
-            [to_write(args, sample.consensus, "The consensus")],
-            (args.trees, _tree_lines(args, sample)),
-            (args.trace, _trace_lines(args, sample)),
+            tree_lines(args, [sample.consensus], "The consensus"),
+            (
+                args.trees,
+                tree_lines(args, sample.trees, "The sample", nexus=is_nexus, tree_names=names),
+            ),
+            (args.trace, _trace_lines(sample)),
         )
         for line in _summary(args, sample):
             tell(line)
 
 
-def _tree_lines(args: Namespace, sample: rftree.PosteriorSample) -> Iterator[str]:
-    trees = (as_written(args, tree) for tree in sample.trees)
-    if not args.trees.lower().endswith(_NEXUS):
-        yield from (tree.to_newick() for tree in trees)
-        return
-    yield from ("#NEXUS", "begin trees;")
-    labels = sample.consensus.labels
-    if any(label.isdigit() for label in labels):  # NEXUS would take 3 for the third taxon
-        numbers = {label: str(number) for number, label in enumerate(labels, 1)}
-        yield from _translation(labels)
-        trees = (tree.relabel(numbers) for tree in trees)
-    for state, tree in enumerate(trees):
-        yield f"\ttree STATE_{state} = [&{'R' if sample.rooted else 'U'}] {tree.to_newick()}"
-    yield "end;"
-
-
-def _translation(labels: Sequence[str]) -> Iterator[str]:
-    yield "\ttranslate"
-    for number, label in enumerate(labels, 1):
-        yield f"\t\t{number} {in_quotes(label)}{',' if number < len(labels) else ';'}"
-
-
-def _trace_lines(args: Namespace, sample: rftree.PosteriorSample) -> Iterator[str]:
+def _trace_lines(sample: rftree.PosteriorSample) -> Iterator[str]:
     """Tracer wants the first column to rise in even steps, so it counts through all the chains."""
     pairs = zip(sample.log_likelihoods, sample.log_priors, strict=True)
     columns = {

@@ -34,9 +34,9 @@ from rftree._cli.sources import (
     naming_sources,
     prior_line,
     saving_on_failure,
-    to_write,
 )
 from rftree._cli.terminal import progress_bar, tell
+from rftree._cli.writing import DIGITS, tree_lines
 
 
 @command(
@@ -72,6 +72,7 @@ from rftree._cli.terminal import progress_bar, tell
     SEED,
     THREADS,
     OUTPUT,
+    DIGITS,
     output_file("--ties", "also write a sample of the trees that are as good"),
     output_file("--replicates", "also write the bootstrap's trees"),
     example="rftree supertree genes.nwk --time-limit 60 --seed 1 -o best.nwk --ties ties.nwk",
@@ -102,12 +103,15 @@ def supertree(args: Namespace) -> None:
 
 
 def _write_result(args: Namespace, result: rftree.SupertreeResult) -> None:
-    samples = (args.ties, result.ties), (args.replicates, result.replicates)
+    samples = (
+        (args.ties, result.ties, "The ties"),
+        (args.replicates, result.replicates, "The replicates"),
+    )
     with saving():
         save_results(
             args,
-            [to_write(args, result.tree, "The supertree")],
-            *((path, (to_write(args, tree) for tree in trees)) for path, trees in samples if trees),
+            tree_lines(args, [result.tree], "The supertree"),
+            *((path, tree_lines(args, trees, what)) for path, trees, what in samples if trees),
         )
         tell(f"taxa: {result.tree.n_leaves}")
         tell(f"log likelihood: {round(result.log_likelihood, 12) + 0:.10g}")  # + 0: not -0
@@ -118,7 +122,7 @@ def _write_result(args: Namespace, result: rftree.SupertreeResult) -> None:
         tell(f"source splits missing: {result.missing_splits}")
         tell(prior_line(result.prior))
         _tell_of_ties(result, args.rooted)
-        for path, trees in samples:
+        for path, trees, _ in samples:
             if path is not None and not trees:
                 tell(f"rftree: warning: {path} is not written, as there is no tree for it.")
 

@@ -31,23 +31,23 @@ from rftree._base.pickling import Public
 from rftree._base.tasks import handing_over, open_workers
 from rftree._base.threads import check_executor, count_threads
 from rftree._supertree.hypotheses.tree_tests import TreeTest, run_tests
-from rftree._supertree.model.candidate import Candidate
+from rftree._supertree.model.candidate import FREE_BETA, Beta, Candidate
 from rftree._supertree.model.constraints import check_constraint
 from rftree._supertree.model.criteria import Criterion, Objective
-from rftree._supertree.model.overlap import check_overlap, warn_if_one_sample
+from rftree._supertree.model.overlap import check_overlap, warn_if_gene_trees, warn_if_one_sample
 from rftree._supertree.model.prior import Prior, uses_prior
 from rftree._supertree.model.rings import from_ring, ring_of
 from rftree._supertree.model.score import TreeScore, score_of
 from rftree._supertree.model.sources import Sources
-from rftree._supertree.model.space import Space
-from rftree._supertree.posterior.legs import Target
+from rftree._supertree.model.space import TreeSpace
 from rftree._supertree.posterior.result import PosteriorSample
 from rftree._supertree.posterior.sampler import Sampler, warn_if_unconverged
+from rftree._supertree.posterior.segments import Target
 from rftree._supertree.search.climb import PATIENCE, Plan
 from rftree._supertree.search.resolution import best_resolution, on_all_taxa
 from rftree._supertree.search.restarts import Search, only_tree
 from rftree._supertree.search.result import SupertreeResult
-from rftree._tree import Tree, TreeLike, as_trees, is_binary, warn_if_unrooted
+from rftree._tree import Gene, Tree, TreeLike, each_gene, is_binary, single_copy, warn_if_unrooted
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -68,16 +68,19 @@ class SupertreeModel(Public):
     constant. A source with polytomies has the summed probability of its binary refinements.
 
     In the methods, `tree` has every taxon of the sources; other leaves are ignored. One with
-    polytomies stands for its best resolution: see `resolve`. `beta` is one number, or one for each
-    source.
+    polytomies stands for its best resolution (see `resolve`), and the search for that takes at most
+    `threads` threads: by default, every core. `beta` is one number, or one for each source.
+
+    For gene trees that conflict through incomplete lineage sorting, use `species_tree` instead.
 
     Parameters
     ----------
     sources
         Trees on overlapping sets of up to 20,000 taxa in all. Those of fewer than four leaves,
-        or three if rooted, carry no information.
+        or three if rooted, carry no information. A `Family` stands for its single-copy trees,
+        each of which is then a source with the family's weight.
     weights
-        One for each source, 0 or more. By default, each source's own `weight`.
+        One for each tree or family, 0 or more. By default, its own `weight`.
     rooted
         Take the sources' roots as written. The supertree is then rooted, distances count clades,
         and Z sums over rooted trees.
@@ -98,13 +101,19 @@ class SupertreeModel(Public):
     """
 
     def __init__(
-        self, sources: Iterable[TreeLike], *, weights: Numbers | None = None, rooted: bool = False
+        self, sources: Iterable[Gene], *, weights: Numbers | None = None, rooted: bool = False
     ) -> None:
-        trees = as_trees(sources)
-        if not trees:
+        genes = list(each_gene(sources))
+        if not genes:
             raise InputError("A supertree needs at least one source tree.")
-        given = [tree.weight for tree in trees] if weights is None else weights
-        self._sources = Sources(trees, _check_weights(given, len(trees)), bool(rooted))
+        given = _check_weights(
+            [g.weight for g in genes] if weights is None else weights, len(genes)
+        )
+        pieces = list(single_copy(genes, rooted=bool(rooted)))
+        trees, origins = [tree for _, tree in pieces], [index for index, _ in pieces]
+        if not given[origins].any():
+            raise InputError("No family that has a weight has a single-copy tree with a split.")
+        self._sources = Sources(trees, given[origins], bool(rooted))
         if len(self.labels) > MAX_SUPERTREE_TAXA:
             raise InputError(
                 f"The sources have {len(self.labels):,} taxa, "
@@ -112,8 +121,8 @@ class SupertreeModel(Public):
             )
         check_overlap(self._sources)
         warn_if_one_sample(self._sources)
-        for number, tree in enumerate(trees, 1):
-            if warn_if_unrooted(tree, rooted, Nth("source", number - 1)):
+        for index, tree in pieces:
+            if warn_if_unrooted(tree, rooted, Nth("source", index)):
                 break
 
     @property
@@ -131,7 +140,9 @@ class SupertreeModel(Public):
         """Whether the roots count."""
         return self._sources.rooted
 
-    def resolve(self, tree: TreeLike, *, beta: Number | Numbers | None = None) -> Tree:
+    def resolve(
+        self, tree: TreeLike, *, beta: Number | Numbers | None = None, threads: int | None = None
+    ) -> Tree:
         """The most likely binary tree on the sources' taxa that has all the splits of `tree`.
 
         For a tree with polytomies this takes a search, which gives the same tree every time.
@@ -143,46 +154,73 @@ class SupertreeModel(Public):
         '(a,(b,(d,e)),c);'
         """
         tree = on_all_taxa(self._sources, tree, "The candidate supertree")
-        betas = None if beta is None else self._check_beta(beta)
+        betas, threads = self._beta_or_free(beta), count_threads(threads)
         if is_binary(tree, self.rooted):
             return tree
-        return from_ring(self._best_ring(tree, betas, "likelihood"), self._sources)
+        return from_ring(self._best_ring(tree, betas, "likelihood", threads), self._sources)
 
-    def distances(self, tree: TreeLike) -> Ints:
+    def distances(self, tree: TreeLike, *, threads: int | None = None) -> Ints:
         """The distance from each source to `tree`, restricted to that source's leaves."""
-        return self._candidate(tree, None, "rf").distances
+        return self._candidate(tree, by="rf", threads=threads).distances
 
     def log_likelihoods(
-        self, tree: TreeLike, beta: Number | Numbers, *, normalized: bool = True
+        self,
+        tree: TreeLike,
+        beta: Number | Numbers,
+        *,
+        normalized: bool = True,
+        threads: int | None = None,
     ) -> Floats:
         """The log probability of each source, unweighted. ``normalized=False`` drops Z."""
         betas = self._check_beta(beta)
-        return self._candidate(tree, betas).log_likelihoods(betas, bool(normalized))
+        return self._candidate(tree, Beta(betas), threads=threads).log_likelihoods(
+            betas, bool(normalized)
+        )
 
     def log_likelihood(
-        self, tree: TreeLike, beta: Number | Numbers, *, normalized: bool = True
+        self,
+        tree: TreeLike,
+        beta: Number | Numbers,
+        *,
+        normalized: bool = True,
+        threads: int | None = None,
     ) -> float:
         """The weighted sum of `log_likelihoods`."""
         betas = self._check_beta(beta)
-        return self._candidate(tree, betas).log_likelihood(betas, bool(normalized))
+        return self._candidate(tree, Beta(betas), threads=threads).log_likelihood(
+            betas, bool(normalized)
+        )
 
     @overload
-    def fit_beta(self, tree: TreeLike, *, per_tree: Literal[False] = False) -> float: ...
+    def fit_beta(
+        self, tree: TreeLike, *, per_tree: Literal[False] = False, threads: int | None = None
+    ) -> float: ...
     @overload
-    def fit_beta(self, tree: TreeLike, *, per_tree: Literal[True]) -> Floats: ...
+    def fit_beta(
+        self, tree: TreeLike, *, per_tree: Literal[True], threads: int | None = None
+    ) -> Floats: ...
     @overload
-    def fit_beta(self, tree: TreeLike, *, per_tree: bool) -> float | Floats: ...
-    def fit_beta(self, tree: TreeLike, *, per_tree: bool = False) -> float | Floats:
+    def fit_beta(
+        self, tree: TreeLike, *, per_tree: bool, threads: int | None = None
+    ) -> float | Floats: ...
+    def fit_beta(
+        self, tree: TreeLike, *, per_tree: bool = False, threads: int | None = None
+    ) -> float | Floats:
         """The beta that maximises the likelihood or, with `per_tree`, one for each source.
 
         It runs from 0, for sources that fit no better than chance or carry no information, to a
         cap of 20, for those that fit perfectly.
         """
-        candidate = self._candidate(tree)
+        candidate = self._candidate(tree, threads=threads)
         return candidate.fit_each_beta() if per_tree else candidate.fit_beta()
 
     def score(
-        self, tree: TreeLike, *, beta: Number | Numbers | None = None, normalized: bool = True
+        self,
+        tree: TreeLike,
+        *,
+        beta: Number | Numbers | None = None,
+        normalized: bool = True,
+        threads: int | None = None,
     ) -> TreeScore:
         """The results of `resolve`, `fit_beta`, `log_likelihoods` and `distances`, in one pass.
 
@@ -194,9 +232,8 @@ class SupertreeModel(Public):
         >>> model.score("((a,b),c,(d,e));").distances.tolist()
         [0, 2]
         """
-        betas = None if beta is None else self._check_beta(beta)
-        tree = self.resolve(tree, beta=betas)
-        return score_of(tree, self._candidate(tree), betas, bool(normalized))
+        tree = self.resolve(tree, beta=beta, threads=threads)
+        return score_of(tree, self._candidate(tree), self._beta_or_free(beta), bool(normalized))
 
     def test(
         self,
@@ -205,6 +242,7 @@ class SupertreeModel(Public):
         beta: Number | Numbers | None = None,
         draws: int = 10_000,
         rng: Seed = None,
+        threads: int | None = None,
         progress: Progress | None = None,
     ) -> list[TreeTest]:
         """Which candidates do the sources reject? The KH, SH and AU tests, in the order given.
@@ -243,7 +281,7 @@ class SupertreeModel(Public):
         [False, False, True]
         """
         betas = None if beta is None else self._check_beta(beta)
-        score = partial(self.score, beta=betas)
+        score = partial(self.score, beta=betas, threads=count_threads(threads))
         return run_tests(candidates, score, self.weights, draws, rng, progress)
 
     def search(
@@ -277,7 +315,7 @@ class SupertreeModel(Public):
             search, and breaks ties.
         prior
             "clades" assumes that the taxa of each source lie together in the tree, and "uniform"
-            assumes nothing. "auto" takes "clades" if the sources themselves show that.
+            assumes nothing. "auto" takes "clades" unless the sources show that to be false.
         constraint
             A tree whose splits the result must have. It may have polytomies, and lack taxa.
         beta
@@ -294,15 +332,15 @@ class SupertreeModel(Public):
         rng
             A seed or a `numpy.random.Generator`. Unless time runs out, it decides the result.
         threads, executor
-            Restarts and replicates run on any `concurrent.futures` executor, or else on at most
-            this many threads: by default, every core that the process may use.
+            Restarts and replicates run on any `concurrent.futures` executor or Dask `Client`, or
+            else on at most this many threads: by default, every core that we may use.
         progress
             Called now and then with the restarts and replicates done, and their number in all.
         """
         began = time.time()
         check_choice("criterion", criterion, get_args(Criterion))
         check_progress(progress)
-        betas = None if beta is None else self._check_beta(beta)
+        betas = self._beta_or_free(beta)
         bootstrap = check_integer("bootstrap", bootstrap, most=MAX_TASKS)
         restarts = check_integer("restarts", restarts, least=1, most=MAX_TASKS)
         seconds = math.inf if time_limit is None else check_nonnegative("time_limit", time_limit)
@@ -318,7 +356,7 @@ class SupertreeModel(Public):
                 )
             return only_tree(objective)
 
-        is_start_hasty = False
+        is_start_cut_short = False
         with open_workers(executor, threads) as workers:
             plan = Plan(objective, None, PATIENCE, True, Clock(began + seconds, workers.stop))
             search = Search(plan, workers, generator)
@@ -326,16 +364,18 @@ class SupertreeModel(Public):
                 if first is not None:
                     clock = plan.clock.share(0.3)
                     ring = best_resolution(first, objective, clock, workers)
-                    is_start_hasty = clock.is_over() and not is_binary(first, self.rooted)
+                    is_start_cut_short = clock.is_over() and not is_binary(first, self.rooted)
                     search.plan = plan._replace(start=ring)
                 search.run(restarts, bootstrap, progress or (lambda done, total: None))
                 result = search.result()
-        if is_start_hasty:
+        if is_start_cut_short:
             warn(
                 "Time ran out as the starting tree's polytomies were being resolved, so the search "
                 "began from a resolution that may be arbitrary. Raise the time limit."
             )
-        _warn_of_haste(result, search.best().is_blind, bootstrap)
+        _warn_of_time_limit(result, search.best().has_random_taxa, bootstrap)
+        if not search.best().has_random_taxa:
+            warn_if_gene_trees(self._sources, result.missing_splits or 0)
         return result
 
     def sample_posterior(
@@ -377,8 +417,8 @@ class SupertreeModel(Public):
         rng
             A seed or a `numpy.random.Generator`. Unless time runs out, it decides the sample.
         threads, executor
-            The chains run on any `concurrent.futures` executor, or else on at most this many
-            threads: by default, every core that the process may use.
+            The chains run on any `concurrent.futures` executor or Dask `Client`, or else on at most
+            this many threads: by default, every core that the process may use.
         progress
             Called now and then with the sweeps that each chain has made, and 0 for a total that
             is not known.
@@ -392,7 +432,7 @@ class SupertreeModel(Public):
         """
         began = time.time()
         check_progress(progress)
-        betas = None if beta is None else self._check_beta(beta)
+        betas = self._beta_or_free(beta)
         chains = check_integer("chains", chains, least=2, most=MAX_CHAINS)
         samples = check_integer("samples", samples, least=1, most=MAX_SAMPLES)
         seconds = math.inf if time_limit is None else check_nonnegative("time_limit", time_limit)
@@ -404,27 +444,33 @@ class SupertreeModel(Public):
             clock = Clock(began + seconds, workers.stop)
             sampler.run(workers, clock, generator, progress or (lambda done, total: None))
             sample = sampler.result()
-        warn_if_unconverged(sample, clock)
+        warn_if_unconverged(sampler, sample, clock)
+        if max(sample.sweeps):
+            warn_if_gene_trees(self._sources, self._candidate(sample.trees[0]).count_missing())
         return sample
 
-    def _space(self, prior: Prior, constraint: TreeLike | None) -> Space:
+    def _space(self, prior: Prior, constraint: TreeLike | None) -> TreeSpace:
         check_choice("prior", prior, get_args(Prior))
         sources = self._sources
-        return Space(sources, uses_prior(prior, sources), check_constraint(constraint, sources))
+        return TreeSpace(sources, uses_prior(prior, sources), check_constraint(constraint, sources))
 
     def _candidate(
-        self, given: TreeLike, beta: float | Floats | None = None, by: Criterion = "likelihood"
+        self,
+        given: TreeLike,
+        beta: Beta = FREE_BETA,
+        by: Criterion = "likelihood",
+        threads: int | None = None,
     ) -> Candidate:
         tree = on_all_taxa(self._sources, given, "The candidate supertree")
-        return Candidate(self._sources, self._best_ring(tree, beta, by))
+        return Candidate(self._sources, self._best_ring(tree, beta, by, threads))
 
-    def _best_ring(self, tree: Tree, beta: float | Floats | None, by: Criterion) -> Ints:
+    def _best_ring(self, tree: Tree, beta: Beta, by: Criterion, threads: int | None) -> Ints:
         """`tree` has just the sources' taxa."""
-        sources = self._sources
+        sources, threads = self._sources, count_threads(threads)
         if is_binary(tree, sources.rooted):
             return ring_of(tree, sources)
-        with open_workers(None, count_threads(None)) as workers:
-            objective = Objective(Space(sources, uses_prior=False), by, beta)
+        with open_workers(None, threads) as workers:
+            objective = Objective(TreeSpace(sources, uses_prior=False), by, beta)
             return best_resolution(tree, objective, Clock(stop=workers.stop), workers)
 
     def __getstate__(self) -> tuple[Any, ...]:
@@ -443,6 +489,9 @@ class SupertreeModel(Public):
         _, trees, weights, options, extras = state
         vars(self).update(extras, _sources=Sources(trees, np.array(weights, float), **options))
 
+    def _beta_or_free(self, beta: Any) -> Beta:
+        return FREE_BETA if beta is None else Beta(self._check_beta(beta))
+
     def _check_beta(self, beta: Any) -> float | Floats:
         betas = check_betas(beta)
         if not isinstance(betas, float):
@@ -455,8 +504,8 @@ class SupertreeModel(Public):
         return f"<SupertreeModel: {len(self._sources.trees)} sources, {len(self.labels)} taxa>"
 
 
-def _warn_of_haste(result: SupertreeResult, is_blind: bool, n_replicates: int) -> None:
-    if is_blind:
+def _warn_of_time_limit(result: SupertreeResult, has_random_taxa: bool, n_replicates: int) -> None:
+    if has_random_taxa:
         warn(
             "Time ran out before a first tree was built, so some taxa are placed at random. "
             "Raise the time limit.",

@@ -71,16 +71,16 @@ def test_ctrl_c():
 def test_ctrl_c_before_a_first_tree_hands_over_nothing(monkeypatch):
     from rftree._supertree.search import climb
 
-    def grow_once_stopped(landscape, clock, rng):
+    def add_once_stopped(landscape, clock, rng):
         while not clock.is_over():
             time.sleep(0.01)
-        return grow(landscape, clock, rng)
+        return add_stepwise(landscape, clock, rng)
 
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    grow = climb.grow
-    monkeypatch.setattr(climb, "grow", grow_once_stopped)
+    add_stepwise = climb.add_stepwise
+    monkeypatch.setattr(climb, "add_stepwise", add_once_stopped)
     with pytest.raises(KeyboardInterrupt) as caught:
         SupertreeModel([shapes.yule(50, rng=0)]).search(progress=interrupt)
     assert caught.value.result is None

@@ -9,6 +9,8 @@ import pytest
 import rftree
 from rftree._cli import main
 from tests.cli.samples import posix
+from tests.cli.test_supertrees import outgroups_of
+from tests.helpers import DATA
 
 SOURCES = 2 * ["(('a x',b_1),c-d,('o''k',e));"] + ["(('a x',c-d),b_1,('o''k',e));"]
 # The command, which signals itself from its progress callback once the chains are under way.
@@ -75,6 +77,14 @@ def test_a_constraint_an_outgroup_and_newick(run):
     for tree in map(rftree.as_tree, set(lines)):
         assert frozenset(tree.labels) - {"e"} in tree.splits(rooted=True)
         assert rftree.distance(tree, rftree.read_tree("backbone.nwk"), prune=True) == 0
+
+
+def test_trees_that_divide_the_outgroup_are_rooted_on_one_leaf(capsys):
+    sources = str(DATA / "faults" / "posterior-roots-1.nwk")
+    flags = "--outgroup cod,eel --seed 1 --samples 200 --trees out.nex"
+    assert main(["posterior", sources, *flags.split()]) == 0
+    assert "The sample" in capsys.readouterr().err
+    assert outgroups_of("out.nex") == {("cod",), ("cod", "eel")}
 
 
 def test_a_run_that_has_not_converged_says_so(capsys):

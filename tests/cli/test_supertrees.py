@@ -15,6 +15,7 @@ from rftree._cli.arguments import build_parser
 from rftree._supertree.model.criteria import Criterion
 from rftree._supertree.model.prior import Prior
 from tests.cli.samples import OTHERS, SIX, posix
+from tests.helpers import DATA
 
 
 def test_likelihood(rows):
@@ -61,10 +62,39 @@ def test_a_constraint(run):
     assert rftree.distance(found, "((a,e),b,f);", prune=True) == 0
 
 
+def test_a_constraint_is_rooted_like_the_sources(run):
+    sources, constraint = (
+        DATA / "faults" / f"constraint-root-1{kind}.nwk" for kind in (".sources", "")
+    )
+    found = run(f"supertree '{sources}' --rooted --outgroup moss --constraint '{constraint}'")
+    assert rftree.distance(found, "(moss,(((ash,elm),oak),(fir,yew)));", rooted=True) == 0
+
+
+def test_replicates_that_divide_the_outgroup_are_rooted_on_one_leaf(capsys):
+    sources = str(DATA / "faults" / "posterior-roots-1.nwk")
+    flags = "--outgroup cod,eel --seed 1 --restarts 1 --bootstrap 8 --replicates drawn.nwk"
+    assert main(["supertree", sources, *flags.split()]) == 0
+    assert "The replicates" in capsys.readouterr().err
+    assert outgroups_of("drawn.nwk") == {("cod",), ("cod", "eel")}
+
+
+def outgroups_of(path):
+    """What lies beside the greatest clade, in each tree of a file."""
+    trees = rftree.read_trees(path)
+    return {tuple(sorted(set(t.labels) - max(t.splits(rooted=True), key=len))) for t in trees}
+
+
+@pytest.mark.parametrize("command", ["supertree --restarts 1", "posterior --samples 20"])
+def test_gene_trees_are_sent_to_species(command, capsys):
+    Path("genes.nwk").write_text(15 * "((a,b),c,(d,e));" + 5 * "((a,c),b,(d,e));")
+    assert main(f"{command} genes.nwk --seed 1".split()) == 0
+    assert "use `rftree species`" in capsys.readouterr().err
+
+
 def test_a_divided_outgroup_costs_no_search(capsys, run):
     assert main(shlex.split("supertree six.nwk --outgroup a,c")) == 0
     out, err = capsys.readouterr()
-    assert (rftree.distance(out, SIX), "is written unrooted" in err) == (0, True)
+    assert (rftree.distance(out, SIX), "is rooted on 'a'" in err) == (0, True)
     assert "'z'" in run("supertree six.nwk --outgroup a,z", status=2)
 
 
@@ -138,7 +168,8 @@ def test_the_flags_have_the_librarys_defaults_and_choices(command, method):
     assert {key: args[key] for key in shared} == {key: parameters[key].default for key in shared}
     choices = {"--prior": get_args(Prior), "--criterion": get_args(Criterion)}
     for argument in command.arguments:
-        assert argument.settings.get("choices") == choices.get(argument.names[0])
+        if argument.names[0] in choices:
+            assert argument.settings["choices"] == choices[argument.names[0]]
 
 
 @pytest.mark.parametrize("label", ["source 1", "it's source 1", "source 1 " + 60 * "x"])

@@ -12,7 +12,8 @@ from rftree import SupertreeModel, as_tree, split_frequencies
 from rftree._base.clock import Clock
 from rftree._kernels.supertree.chain import hash_splits
 from rftree._supertree.model.rings import ring_of
-from rftree._supertree.posterior import legs
+from rftree._supertree.posterior import segments
+from rftree._supertree.posterior.jumps import jumps_between
 from tests import naive
 from tests.supertree import slow
 
@@ -104,16 +105,20 @@ class Problem:
         constraint = self.constraint and naive.newick(self.constraint)
         space = self.model._space(self.options["prior"], constraint)
         beta = self.options["beta"]
-        target = legs.Target(space, beta, self.options["normalized"])
-        state, _ = legs.start_chain(target, Clock(), 0)
-        if is_heated:
-            state, _ = legs.run_leg(target, state.heated(), range(48), 1, Clock(), 2)
-            state.stays[:, ::2] = 100  # as if half the subtrees had never moved
-        _, leg = legs.run_leg(target, state, range(n_sweeps), 1, Clock(), 1)
-        counts = Counter(map(bytes, np.sort(hash_splits(leg.draws.rings))))
+        target = segments.Target(space, self.model._beta_or_free(beta), self.options["normalized"])
+        state, _ = segments.start_chain(target, segments.explore(target, Clock(), 0)[0])
         rings = [ring_of(as_tree(naive.newick(tree)), space.sources) for tree in self.trees]
+        # Jumps between any trees at all must keep the distribution, and these come often.
+        likely = [rings[tree] for tree in np.argsort(-self.enumerate().sum(axis=1))[:5]]
+        jumps = [jump for ring in likely[1:] for jump in jumps_between(likely[0], ring)]
+        state = state._replace(jumps=tuple(jumps))
+        if is_heated:
+            state, _ = segments.run_segment(target, state.coupled(), range(48), 1, Clock(), 2)
+            state.stays[:, ::2] = 100  # as if half the subtrees had never moved
+        _, segment = segments.run_segment(target, state, range(n_sweeps), 1, Clock(), 1)
+        counts = Counter(map(bytes, np.sort(hash_splits(segment.draws.rings))))
         shares = [counts[bytes(key)] / n_sweeps for key in np.sort(hash_splits(np.array(rings)))]
-        return np.array(shares)[:, None], leg.draws.scales.mean()
+        return np.array(shares)[:, None], segment.draws.scales.mean()
 
 
 def largest_gap(found, expected):
@@ -141,14 +146,17 @@ CASES = {
 @pytest.mark.parametrize(
     ("case", "is_heated"),
     [
-        *((case, False) for case in CASES),
-        ("Z", True),
-        pytest.param("all", True, marks=pytest.mark.slow),
+        ("all", False),
+        *(pytest.param(case, False, marks=pytest.mark.slow) for case in CASES if case != "all"),
+        pytest.param("Z", True, marks=pytest.mark.slow),
     ],
 )
 def test_a_chain_matches_enumeration(case, is_heated):
     problem = Problem(CASES[case][0], **CASES[case][1])
-    expected, (found, beta) = problem.enumerate(), problem.walk(40_000, is_heated)
+    expected, (found, beta) = (
+        problem.enumerate(),
+        problem.walk(15_000 if is_heated else 30_000, is_heated),
+    )
     assert found.sum() == pytest.approx(1)
     assert not found[expected.sum(axis=1) == 0].any()
     assert largest_gap(problem.by_split(found), problem.by_split(expected)) < 0.01

@@ -14,9 +14,10 @@ import pytest
 
 from rftree import InputError, SupertreeModel, consensus, shapes, summarize
 from rftree._base.clock import Clock
+from rftree._splits.diagnostics import compare_chains
+from rftree._supertree.model.candidate import Beta
 from rftree._supertree.model.rings import from_ring
-from rftree._supertree.posterior import legs, sampler
-from rftree._supertree.posterior.diagnostics import compare_chains, effective_size
+from rftree._supertree.posterior import sampler, segments
 from rftree._supertree.posterior.history import History, SplitCounts
 from tests import naive
 from tests.base.test_tasks import DyingPool
@@ -85,7 +86,8 @@ def test_a_pickle_holds_only_public_names():
     assert not any("_supertree" in text or "numpy" in text for text in texts)
 
 
-def test_chains_on_two_islands_stop_at_the_cap_and_say_so(monkeypatch):
+def test_chains_on_two_islands_with_no_jumps_stop_at_the_cap_and_say_so(monkeypatch):
+    monkeypatch.setattr(sampler.Sampler, "_add_jumps", lambda *_: None)
     monkeypatch.setattr(sampler, "MOST_MOVES", 0)
     with pytest.warns(UserWarning, match="NOT CONVERGED by the cap"):
         sample = SupertreeModel(ISLANDS).sample_posterior(beta=200, chains=6, samples=60, rng=0)
@@ -147,16 +149,18 @@ def test_three_taxa_need_a_root():
     assert np.nanmax(sample.consensus.supports) == pytest.approx(1 / (1 + 2 / math.e**2), abs=0.05)
 
 
-def histories(model, n_legs, n_wanted):
+def histories(model, n_segments, n_wanted):
     """Two chains' histories, and the tree of each of their sweeps."""
-    target = legs.Target(model._space("uniform", None), 0.3, True)
+    target = segments.Target(model._space("uniform", None), Beta(0.3), True)
     for seed in 0, 1:
-        state, leg = legs.start_chain(target, Clock(), seed)
-        history, rings = History(leg, n_wanted), list(leg.draws.rings)
-        for first in range(1, 20 * n_legs, 20):
-            state, leg = legs.run_leg(target, state, range(first, first + 20), 1, Clock(), first)
-            history.add(leg)
-            rings.extend(leg.draws.rings)
+        state, segment = segments.start_chain(target, segments.explore(target, Clock(), seed)[0])
+        history, rings = History(segment, n_wanted), list(segment.draws.rings)
+        for first in range(1, 20 * n_segments, 20):
+            state, segment = segments.run_segment(
+                target, state, range(first, first + 20), 1, Clock(), first
+            )
+            history.add(segment)
+            rings.extend(segment.draws.rings)
         yield history, rings
 
 
@@ -173,9 +177,9 @@ def test_the_asdsf_is_that_of_every_sweep_after_the_burn_in():
 def test_a_history_does_not_grow_though_nearly_every_split_is_new():
     model = SupertreeModel([naive.newick(tuple(f"t{leaf}" for leaf in range(30)))])
     history, _ = next(histories(model, 300, 5))
-    assert len(history.legs) <= 12
+    assert len(history.segments) <= 12
     assert 5 <= history.n_draws <= 30
-    assert max(len(leg.splits.hashes) for leg in history.legs) <= 200 * 27
+    assert max(len(segment.splits.hashes) for segment in history.segments) <= 200 * 27
 
 
 def test_bounded_counts_fall_short_by_no_more_than_their_bound():
@@ -186,16 +190,6 @@ def test_bounded_counts_fall_short_by_no_more_than_their_bound():
     found = dict(zip(*summary, strict=True))
     lacks = [n - found.get(value, 0) for value, n in zip(*SplitCounts.of(values), strict=True)]
     assert 0 <= min(lacks) < max(lacks) <= values.size / 100
-
-
-@pytest.mark.parametrize("correlation", [0, 0.5, 0.9])
-def test_the_effective_size_of_an_autoregression(correlation):
-    from scipy.signal import lfilter
-
-    series = lfilter([1], [1, -correlation], np.random.default_rng(0).normal(size=(8, 2, 10_000)))
-    expected = 20_000 * (1 - correlation) / (1 + correlation)
-    assert effective_size(series) == pytest.approx(expected, rel=0.1)
-    assert effective_size(series + 5 * series.std() * np.arange(2)[:, None]) < 5
 
 
 def test_the_picture_has_a_line_for_each_chain():

@@ -6,7 +6,8 @@ import pytest
 from benchmarks import uneven
 from benchmarks.yardstick import clades
 from rftree import InputError, SupertreeModel, as_tree, distance, read_tree, read_trees, shapes
-from rftree._tree import inner_labels
+from rftree._base.tasks import open_workers
+from rftree._tree import Family, inner_labels
 from tests import naive
 from tests.helpers import DATA
 from tests.supertree import slow
@@ -60,7 +61,7 @@ def test_sources_with_no_information(sources):
     assert (result.beta, result.log_likelihood) == (0, pytest.approx(0, abs=1e-14))
 
 
-def test_supports_follow_the_binomial_law():
+def test_supports_are_binomial():
     model = SupertreeModel(["((a,b),c,d);"] * 2 + ["((a,c),b,d);"])
     result = model.search(criterion="rf", bootstrap=300, rng=0)
     (support,) = filter(None, inner_labels(result.tree))
@@ -133,7 +134,7 @@ def test_supports_must_share_a_scale():
     assert distance(model.search(criterion="support").tree, "((a,b),c,d);") == 0
 
 
-def test_auto_takes_the_prior_only_for_clustered_sources():
+def test_auto_drops_the_prior_for_scattered_sources():
     texts, _ = clades.problem(150)
     assert SupertreeModel(texts).search(criterion="rf", restarts=1).prior == "clades"
     assert noisy_model().search(restarts=1).prior == "uniform"
@@ -141,6 +142,65 @@ def test_auto_takes_the_prior_only_for_clustered_sources():
         truth, rng = shapes.yule(60, rng=seed), np.random.default_rng(seed)
         parts = [truth.restrict(rng.permutation(truth.labels)[:25]) for _ in range(8)]
         assert SupertreeModel(parts).search(criterion="rf", restarts=1).prior == "uniform"
+
+
+def test_auto_keeps_the_prior_for_sources_that_overlap_too_little_to_test():
+    chain = [f"((a{i},b{i}),c{i},(a{i + 1},(b{i + 1},c{i + 1})));" for i in range(3)]
+    assert SupertreeModel(chain).search(restarts=1).prior == "clades"
+    assert SupertreeModel(2 * chain[:1]).search(restarts=1).prior == "uniform"  # all have all taxa
+
+
+@pytest.mark.slow
+def test_auto_keeps_the_prior_on_thin75(shared):
+    sources, (truth,) = (
+        read_trees(shared / "trees" / "simulated" / f"thin75.{kind}.nwk")
+        for kind in ("sources", "true")
+    )
+    tree = SupertreeModel(sources).search(rng=0).tree
+    assert distance(tree, truth, prune=True) / (2 * tree.n_splits) <= 0.13
+
+
+def test_a_long_move_is_found_by_the_scan_of_large_sectors():
+    """Only a quartet says where x goes, so no move towards its distant place gains anything."""
+    backbone = shapes.caterpillar(400)
+    start = backbone.to_newick().replace("t0,", "(t0,x),")
+    model = SupertreeModel([backbone, "((x,t399),t398,t397);"])
+    for seed in range(3):
+        options = {"criterion": "rf", "prior": "uniform", "restarts": 1, "rng": seed}
+        assert model.search(start=start, **options).total_distance == 0
+    assert model.distances(start).tolist() == [0, 2]
+
+
+@pytest.mark.parametrize(
+    ("n_agreeing", "n_conflicting", "is_warned"), [(15, 5, True), (20, 0, False), (3, 2, False)]
+)
+def test_many_conflicting_sources_point_to_species_trees(
+    n_agreeing, n_conflicting, is_warned, recwarn
+):
+    sources = n_agreeing * ["((a,b),c,(d,e));"] + n_conflicting * ["((a,c),b,(d,e));"]
+    SupertreeModel(sources).search(restarts=1)
+    assert any("rftree.species_tree" in str(each.message) for each in recwarn) == is_warned
+
+
+def test_a_family_stands_for_its_single_copy_trees():
+    family = Family.from_newick("(((a,b),(c,d)),((a,b),(c,(d,e))));")
+    model = SupertreeModel([family, "((a,c),b,d);"], weights=[2, 0.5])
+    pieces = SupertreeModel([*family.single_copy_trees(), "((a,c),b,d);"], weights=[2, 2, 0.5])
+    assert model.weights.tolist() == [2, 2, 0.5]
+    assert model.search(restarts=1, rng=0) == pieces.search(restarts=1, rng=0)
+    with pytest.raises(InputError, match="No family"):
+        SupertreeModel([Family.from_newick("((a,b),(a,b));")])
+
+
+def test_resolving_a_tree_takes_only_the_threads_that_it_is_given(monkeypatch):
+    asked = []
+    monkeypatch.setattr(
+        "rftree._supertree.supertree_model.open_workers",
+        lambda executor, threads: asked.append(threads) or open_workers(executor, threads),
+    )
+    model = SupertreeModel(["((a,b),c,(d,e));"])
+    assert model.distances("((a,b),c,d,e);", threads=1).tolist() == [0]
+    assert (model.score("((a,b),c,d,e);", threads=1).total_distance, asked) == (0, [1, 1])
 
 
 @pytest.mark.filterwarnings("error:Time ran out")

@@ -2,28 +2,29 @@ cimport cython
 from libc.stdint cimport uint64_t
 
 
-# In these flat arrays, the items of number i run from entry i of a `first*` array to before
-# entry i + 1.
+# Sets of taxa, such as the leaves of each source. Here and in Groups, lists are stored end to end
+# in one array: list i runs from `first[i]` up to, but not including, `first[i + 1]`.
 @cython.final
 cdef class LeafSets:
     cdef readonly int n_taxa, n_sets
-    cdef int n_words                    # in a set of sets, at one bit each
-    cdef int most_taxa                  # in one set
+    cdef int n_words                    # 64-bit words in a bit set with a bit for each set
+    cdef int most_taxa                  # in the largest set
     cdef const int[::1] first           # of each set
     cdef const int[::1] taxa
-    cdef uint64_t[:, ::1] holders       # of each taxon: the sets that have it
+    cdef uint64_t[:, ::1] holders       # for each taxon, a bit set of the sets that have it
 
 
 # What the splits of a group's trees are for.
 cpdef enum Role:
-    SOURCE      # they score
-    CONSTRAINT  # none may be lost
-    GUIDE       # they choose among trees that tie
+    SOURCE      # the supertree scores by having them
+    CONSTRAINT  # the supertree must have them all
+    GUIDE       # of supertrees that tie, one that has more of them is preferred
     N_ROLES
 
 
 # Trees of four leaves or more. Those with one role and the same taxa form a group, and the groups
-# of sources come first. Each tree hangs from its group's first taxon, which is not among its nodes.
+# of sources come first. Each tree is rooted at ("hangs from") its group's first taxon, which is not
+# among its nodes. So every split is a clade: its side without that taxon.
 @cython.final
 cdef class Groups:
     cdef LeafSets leaf_sets             # of each group

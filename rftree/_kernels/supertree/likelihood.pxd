@@ -16,15 +16,15 @@ cdef struct Terms:
     int n_resolving     # the restricted supertree's splits that resolve a polytomy of the source
 
 
-# A node of the restricted supertree, hung like the sources.
+# A node of the restricted supertree, which is rooted at the same taxon as the sources.
 cdef struct Clade:
     int parent
     int low             # its first leaf; its subtree runs from there to its own number
     int jump            # an ancestor, for climbing in logarithmic time
     int depth
-    int64_t count       # of the greatest clades of the source that lie inside it
-    int64_t total       # of their parents' numbers
-    int64_t squares     # of the same
+    int64_t count       # the source's maximal clades that lie inside it
+    int64_t total       # the sum of their parents' numbers...
+    int64_t squares     # ...and of their squares, which show if all have one parent
 
 
 # A node of the source.
@@ -33,8 +33,8 @@ cdef struct SourceNode:
     int high            # ...last leaf, numbered as clades
     int n_children
     int n_leaves
-    int least_clade     # that holds all its leaves
-    int first           # where the tree that resolves it is written...
+    int least_clade     # the smallest Clade that holds all its leaves
+    int first           # for a polytomy: where the tree that resolves it is written...
     int n_written       # ...its inner nodes so far...
     int open            # ...and the last of them that has no parent yet, or -1
 
@@ -46,11 +46,11 @@ cdef class Scorer:
     cdef int group
     cdef const Join* joins
     cdef int n_joins
-    cdef bint is_hung           # whether the clades hold the tree at hand
+    cdef bint is_hung           # whether `clades` describes the current restricted tree
     cdef Clade* clades
     cdef SourceNode* nodes
-    cdef int[::1] place_of      # each taxon, among the nodes of the tree at hand
-    cdef int[:, ::1] rows
+    cdef int[::1] place_of      # each taxon's node in that tree
+    cdef int[:, ::1] rows       # scratch space
 
     cdef void take(self, int group, const Join* joins) noexcept nogil
     cdef int weigh_terms(self, const double* betas, const double* weights, bint normalized,

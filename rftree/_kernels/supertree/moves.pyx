@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY, exp, fabs
 
 from rftree._kernels.common.stream cimport Stream, random_below, random_fraction
-from rftree._kernels.supertree.evidence cimport Evidence
+from rftree._kernels.supertree.split_weights cimport SplitWeights
 from rftree._kernels.supertree.groups cimport CONSTRAINT, GUIDE, SOURCE
 from rftree._kernels.supertree.parsimony cimport Parsimony
 from rftree._kernels.supertree.placement cimport Placer
@@ -14,14 +14,16 @@ from rftree._kernels.supertree.shapes cimport ShapeScore
 
 import numpy as np
 
-cdef double MOST_SPLITS_FOR_PRIOR = 1  # that a new taxon gives up
+cdef double MOST_SPLITS_FOR_PRIOR = 1  # that a new taxon may give up, for the prior's sake
+cdef int SHORTLIST = 3  # places, which is doubled one time in four, again and again
+cdef double JITTER = 1e-7  # more than rounding, so that tied places come in a random order
 cdef double ROUNDING = 1e-9
 
 
 @cython.final
 cdef class Regrafter:
-    def __cinit__(self, Sector sector not None, Evidence evidence not None):
-        self.sector, self.placer = sector, Placer(evidence, sector)
+    def __cinit__(self, Sector sector not None, SplitWeights split_weights not None):
+        self.sector, self.placer = sector, Placer(split_weights, sector)
         self.places, self.likely, self.ends, self.stack, self.no_steps = np.zeros(
             (5, 4 * sector.n_tips), np.intc
         )
@@ -35,15 +37,12 @@ cdef class Regrafter:
         self.parsimony, self.prior_weight = Parsimony(leaf_sets, root, self.sector), weight
         self.steps = &self.parsimony.steps[0]
 
-    def score_shapes(self, betas, weights):
+    def score_shapes(self, betas, weights, bint normalized):
         """From now on, add each source's `weights` times the rest of its log-likelihood."""
-        self.shapes = ShapeScore(self.sector, self.placer, betas, weights)
-
-    cdef bint prune_any(self, Stream* stream) noexcept nogil:
-        return self.prune(self.draw_joint(stream))
+        self.shapes = ShapeScore(self.sector, self.placer, betas, weights, normalized)
 
     cdef int draw_joint(self, Stream* stream) noexcept nogil:
-        """The end by which a subtree hangs, with a chance that is the same wherever it does."""
+        """A random subtree, whose chance does not depend on where it is attached."""
         cdef int end = random_below(stream, self.sector.ring.shape[0])
         return end if self.sector.ring[end] >= 0 else end ^ 1
 
@@ -53,7 +52,7 @@ cdef class Regrafter:
         return self.prune(2 * edge + (n_ends < self.sector.n_tips))
 
     cdef bint prune(self, int joint) noexcept nogil:
-        """Prune the subtree that hangs by this end. False, doing nothing, if it cannot move."""
+        """Prune this subtree, and score its places. False, doing nothing, if it cannot move."""
         cdef int* ring = &self.sector.ring[0]
         cdef int home, loose
         home, loose = ring[joint], ring[ring[joint]] ^ 1
@@ -84,26 +83,73 @@ cdef class Regrafter:
             count += kept[ends[i]] == most_kept
         self.n_rest, self.n_pruned, self.n_places = n_rest, n_pruned, count
 
+    cdef bint is_home(self, int place) noexcept nogil:
+        return place // 2 == self.home // 2
+
+    cdef double quick_gain(self, int place) noexcept nogil:
+        return self.split_weight * self.split_gains[place] - self.prior_weight * self.steps[place]
+
     cdef int draw_place(self, Stream* stream, double temperature, double reach) noexcept nogil:
-        """By the Boltzmann law of the score without the shapes, or at 0 among the best.
+        """By the quick score: see `draw_by_gains`."""
+        cdef int i
+        for i in range(self.n_places):
+            self.gains[i] = self.quick_gain(self.places[i])
+        return self.draw_by_gains(stream, temperature, reach)
+
+    cdef bint shortlist(self, Stream* stream, double least_gain) noexcept nogil:
+        """Keep only the few places of the best quick score. True if the old place is one of them.
+
+        But for `least_gain`, the list does not depend on which place is the old one.
+        """
+        cdef int* places = &self.places[0]
+        cdef double* gains = &self.gains[0]
+        cdef int most = SHORTLIST, count = 0, best, i
+        cdef bint has_home = False
+        while most < self.n_places and random_below(stream, 4) == 0:
+            most *= 2
+        for i in range(self.n_places):
+            gains[i] = self.quick_gain(places[i]) + JITTER * random_fraction(stream)
+        while count < min(most, self.n_places):
+            best = count
+            for i in range(count + 1, self.n_places):
+                if gains[i] > gains[best]:
+                    best = i
+            if count and gains[best] < least_gain:
+                break
+            places[count], places[best], gains[best] = places[best], places[count], gains[count]
+            has_home |= self.is_home(places[count])
+            count += 1
+        self.n_places = count
+        return has_home
+
+    cdef int draw_by_full_score(self, Stream* stream, double temperature,
+                                double reach) except -1 nogil:
+        """As `draw_place`, but it tries every place to see Z. So `shortlist` them first."""
+        cdef double shape_gain
+        cdef int i
+        for i in range(self.n_places):
+            self.graft(self.places[i], &shape_gain)
+            swap_ends(&self.sector.ring[0], self.displaced, self.loose)  # pruned again
+            self.gains[i] = self.quick_gain(self.places[i]) + shape_gain
+        return self.draw_by_gains(stream, temperature, reach)
+
+    cdef int draw_by_gains(self, Stream* stream, double temperature, double reach) noexcept nogil:
+        """A place, in proportion to exp(gain / temperature), or at 0 one of the best.
 
         Places that lie more than `reach` temperatures below the best are left out.
         """
         cdef const int* places = &self.places[0]
         cdef double* gains = &self.gains[0]
         cdef int* likely = &self.likely[0]
-        cdef double split_weight = self.split_weight, prior_weight = self.prior_weight
         cdef double top = -INFINITY, total = 0, least
         cdef int i, count = 0
         for i in range(self.n_places):
-            gains[i] = (
-                split_weight * self.split_gains[places[i]] - prior_weight * self.steps[places[i]]
-            )
             top = max(top, gains[i])
         least = top - reach * temperature - ROUNDING * (1 + fabs(top))
         for i in range(self.n_places):
             likely[count], gains[count] = places[i], gains[i]
-            count += gains[i] >= least
+            count += gains[count] >= least
+        self.n_likely = count
         if temperature == 0 or count == 1:
             return likely[random_below(stream, count)]
         for i in range(count):
@@ -116,7 +162,7 @@ cdef class Regrafter:
         return likely[i]
 
     cdef int graft(self, int place, double* shape_gain) except -1 nogil:
-        """Put the pruned subtree on an edge, and say what the shapes' score gains by it."""
+        """Put the pruned subtree on an edge, and say what the shape score gains by it."""
         cdef int* ring = &self.sector.ring[0]
         self.is_proposed = self.shapes is not None and self.shapes.want_changed(
             &self.ends[0], self.n_rest, place
@@ -126,6 +172,7 @@ cdef class Regrafter:
         shape_gain[0] = 0
         if self.is_proposed:
             self.shapes.propose(shape_gain)
+            self.shapes.largest_change = max(self.shapes.largest_change, fabs(shape_gain[0]))
         return 0
 
     cdef void keep(self) noexcept nogil:
@@ -136,15 +183,15 @@ cdef class Regrafter:
         swap_ends(&self.sector.ring[0], self.displaced, self.loose)
         swap_ends(&self.sector.ring[0], self.home, self.loose)
 
-    cdef void plant(self, const int* taxa) noexcept nogil:
+    cdef void start_tree(self, const int* taxa) noexcept nogil:
         """Start a tree from three taxa."""
         cdef int i
         for i in range(3):
-            self.learn(taxa[i])
+            self.reveal(taxa[i])
         join_ends(&self.sector.ring[0], 2 * taxa[0] + 1, 2 * taxa[1] + 1, 2 * taxa[2] + 1)
-        self.settle(taxa[0])
+        self.finish_new_taxon(taxa[0])
 
-    cdef void resume(self, int placed_taxon) noexcept nogil:
+    cdef void resume_tree(self, int placed_taxon) noexcept nogil:
         """Go on with a tree that has begun."""
         cdef int* ends = &self.ends[0]
         cdef int n_ends = list_around(&self.sector.ring[0], 2 * placed_taxon, ends, &self.stack[0])
@@ -152,11 +199,11 @@ cdef class Regrafter:
             ends[n_ends] = 2 * placed_taxon  # any subtree will do: only the states are wanted
             self.parsimony.score(&self.sector.ring[0], ends, n_ends, 0)
 
-    cdef void bring(self, int taxon, int n_placed, int placed_taxon) noexcept nogil:
+    cdef void score_new_taxon(self, int taxon, int n_placed, int placed_taxon) noexcept nogil:
         """As if a new taxon had been pruned from beside another. Poor places are left out."""
         cdef double least = -INFINITY
         cdef int i, count = 0
-        self.learn(taxon)
+        self.reveal(taxon)
         self.loose = 2 * (self.sector.n_tips + n_placed - 3)
         join_ends(&self.sector.ring[0], 2 * taxon + 1, self.loose, self.loose + 1)
         self.score_places(2 * taxon, 2 * placed_taxon)
@@ -169,10 +216,10 @@ cdef class Regrafter:
             self.n_places = count
             self.parsimony.score_taxon(taxon, &self.places[0], count)
 
-    cdef void settle(self, int taxon) noexcept nogil:
+    cdef void finish_new_taxon(self, int taxon) noexcept nogil:
         if self.parsimony is not None:
             self.parsimony.follow_taxon(&self.sector.ring[0], taxon)
 
-    cdef void learn(self, int taxon) noexcept nogil:
-        self.placer.evidence.learn(taxon)
-        self.placer.hashes[taxon] = self.placer.evidence.keys[taxon]
+    cdef void reveal(self, int taxon) noexcept nogil:
+        self.placer.split_weights.reveal(taxon)
+        self.placer.hashes[taxon] = self.placer.split_weights.keys[taxon]

@@ -45,6 +45,17 @@ cdef class Parsimony:
         else:
             count_steps(self.n_words, beyond, ring, ends, n_rest, n_pruned, inner, &self.steps[0])
 
+    cdef int length(self, const int* ring, const int* ends, int n_ends) noexcept nogil:
+        """C itself, for a whole tree that `list_around` has listed."""
+        cdef Py_ssize_t n = self.n_words
+        cdef int i, left, right, total = 0
+        for i in range(n_ends - 1, -1, -1):
+            if ring[ends[i]] >= 0:
+                left, right = left_of(ring, ends[i]), right_of(ring, ends[i])
+                total += count_clashes(n, &self.beyond[left, 0], &self.beyond[right, 0])
+                update(n, &self.beyond[0, 0], ring, ends[i])
+        return total + count_clashes(n, &self.beyond[ends[0], 0], &self.beyond[ends[0] ^ 1, 0])
+
     cdef void score_taxon(self, int taxon, const int* places, int n_places) noexcept nogil:
         cdef int i
         for i in range(n_places):

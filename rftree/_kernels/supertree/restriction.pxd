@@ -16,14 +16,14 @@ cdef struct Join:
 @cython.final
 cdef class Restriction:
     cdef LeafSets sets
-    cdef uint64_t[::1] wanted       # the sets to restrict to: the caller fills this
+    cdef uint64_t[::1] wanted       # a bit for each set to restrict to: the caller fills this
     cdef int[::1] chosen            # the same, as a list
     cdef int n_chosen
     cdef int[::1] n_joins           # of each set
     cdef Join* all_joins
     cdef int[::1] waiting           # a stack for each set: its subtrees that have no parent yet...
     cdef int[::1] n_waiting         # ...which starts at the set's `first` and ends here
-    cdef int[::1] words             # those of `wanted` that are not 0
+    cdef int[::1] words             # the indices of the words of `wanted` that are not 0
     cdef uint64_t[::1] present      # a stack: the sets in each subtree that has no parent yet
 
     cdef void want_all(self) noexcept nogil

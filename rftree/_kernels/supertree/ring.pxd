@@ -1,8 +1,10 @@
-# An unrooted binary tree that is cheap to rearrange: one array, its ring.
+# A "ring" is an unrooted binary tree in one array, which is cheap to rearrange. As in PHYLIP and
+# RAxML, an inner node is a ring of three records, one for each of its edges.
 #
-# Edge e has the ends 2e and 2e + 1, so `end ^ 1` is the other end. The three ends that meet at an
-# inner node form a cycle in the ring. Taxon t sits at the end 2t, whose entry is -1. A tree of n
-# taxa has 2n - 3 edges. Seen from elsewhere in the tree, an edge is named by its far end.
+# Each edge has two "ends": edge e has 2e and 2e + 1, so `end ^ 1` is the other end. `ring[end]` is
+# the next of the three ends that meet at an inner node. Taxon t sits at the end 2t, whose entry is
+# -1. A tree of n taxa has 2n - 3 edges. Seen from elsewhere in the tree, an edge is named by its
+# far end, and the subtree that it leads to lies "beyond" that end.
 
 
 cdef inline int left_of(const int* ring, int end) noexcept nogil:
@@ -28,7 +30,7 @@ cdef inline int list_beyond(const int* ring, int end, int* ends, int* stack) noe
     return count
 
 
-# Lists the whole tree, outwards from both ends of an edge, which so comes twice.
+# Lists the whole tree, outwards from both ends of an edge. That edge is listed twice.
 cdef inline int list_around(const int* ring, int first, int* ends, int* stack) noexcept nogil:
     cdef int count = list_beyond(ring, first, ends, stack)
     return count + list_beyond(ring, first ^ 1, ends + count, stack)

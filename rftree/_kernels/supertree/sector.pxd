@@ -3,8 +3,9 @@ cimport cython
 from rftree._kernels.supertree.groups cimport LeafSets
 
 
-# A connected part of a supertree, as a small ring of its own. Each subtree that hangs from it is
-# one leaf there, a tip. Moves inside a sector cost only its size, and change no other edge.
+# A sector, as in a sectorial search (Goloboff 1999): a connected part of a supertree, held as a
+# small ring of its own. Each subtree that is attached to it is one leaf there, called a tip. Moves
+# inside a sector cost only its size, and change no other edge.
 # A new Sector is the whole tree, whose tips are its taxa.
 @cython.final
 cdef class Sector:
@@ -15,7 +16,7 @@ cdef class Sector:
 
     # These are set only if it is not the whole tree.
     cdef int[::1] outer             # of each end of `ring`: the same end in `tree`
-    cdef int[::1] tip_of            # each taxon, or -1 if the tree lacks it so far
+    cdef int[::1] tip_of            # each taxon's tip, or -1 if the tree lacks it so far
     cdef int[::1] beyond            # the ends of `tree` in each tip, listed by `list_beyond`
     cdef int n_beyond
 

@@ -6,7 +6,8 @@ from rftree._kernels.supertree.restriction cimport Join, Restriction
 from rftree._kernels.supertree.sector cimport Sector
 
 
-# The part of the log-likelihood that distances do not give (likelihood.pxd), kept up to date as a
+# The "shape score": the part of the log-likelihood that the distances do not give, which is log Z
+# and the sums over the refinements of polytomies (likelihood.pxd). It is kept up to date as a
 # sector changes. It needs whole restricted trees, so the part inside each tip is kept aside.
 @cython.final
 cdef class ShapeScore:
@@ -18,10 +19,11 @@ cdef class ShapeScore:
     cdef bint normalized                # whether log Z counts
     cdef double[::1] scores             # of each row
     cdef double[::1] proposed           # of each row that `inside` has chosen
+    cdef double largest_change          # by any one move that has been proposed
     cdef Restriction inside             # of the sector
     cdef Restriction outside            # of the tips' subtrees
     cdef int[:, ::1] tops               # for each row and tip: its node in `outside`
-    cdef Join* spliced
+    cdef Join* spliced                  # one whole restricted tree, from `inside` and `outside`
     cdef int[::1] ends, stack, above, renumbered
     cdef unsigned char[::1] on_path
 

@@ -16,11 +16,12 @@ import numpy as np
 
 @cython.final
 cdef class ShapeScore:
-    def __cinit__(self, Sector sector not None, Placer placer not None, betas, weights):
-        cdef Groups groups = placer.evidence.groups
+    def __cinit__(self, Sector sector not None, Placer placer not None, betas, weights,
+                  bint normalized):
+        cdef Groups groups = placer.split_weights.groups
         cdef int n_rows = placer.groups.shape[0]
         cdef double total
-        self.normalized = True
+        self.normalized = normalized
         self.sector, self.placer, self.betas, self.weights = sector, placer, betas, weights
         self.scorer, self.inside = Scorer(groups), Restriction(placer.tip_sets)
         self.scores, self.proposed = np.zeros((2, n_rows + 1))
@@ -80,7 +81,7 @@ cdef class ShapeScore:
         self.inside.wanted[:] = 0
         for i in range(self.placer.rest.n_chosen):
             row = self.placer.rest.chosen[i]
-            if self.placer.evidence.groups.roles[self.placer.groups[row]] != <int>SOURCE:
+            if self.placer.split_weights.groups.roles[self.placer.groups[row]] != <int>SOURCE:
                 continue
             joins = self.placer.rest.joins(row)
             for j in range(self.placer.rest.n_joins[row] - 1):
@@ -98,7 +99,7 @@ cdef class ShapeScore:
         gain[0] = 0
         for i in range(self.inside.n_chosen):
             row, self.proposed[i] = self.inside.chosen[i], 0
-            if self.placer.evidence.groups.roles[self.placer.groups[row]] == <int>SOURCE:
+            if self.placer.split_weights.groups.roles[self.placer.groups[row]] == <int>SOURCE:
                 self.scorer.take(self.placer.groups[row], self.splice(row))
                 self.scorer.weigh_terms(
                     &self.betas[0], &self.weights[0], self.normalized, &self.proposed[i]

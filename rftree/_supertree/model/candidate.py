@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,20 @@ from rftree._supertree.model.sources import Sources
 
 MAX_BETA = 20.0  # a source that fits perfectly then has probability 1, to within rounding
 _GRID = (0, 0.25, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 12, MAX_BETA)
+
+
+class Beta(NamedTuple):
+    """The caller's beta, or one for each source. If it `is_free`, it is fitted or sampled."""
+
+    value: float | Floats
+    is_free: bool = False
+
+
+FREE_BETA = Beta(1.0, is_free=True)
+
+
+def as_reported(beta: float | Floats) -> float | tuple[float, ...]:
+    return tuple(beta.tolist()) if isinstance(beta, np.ndarray) else float(beta)
 
 
 class Candidate:
@@ -29,6 +44,10 @@ class Candidate:
         self.distances[sources.order] = 2 * self.missing[sources.order] + unresolved
         self.total_distance = float(sources.weights @ self.distances)
 
+    def count_missing(self) -> int:
+        """The splits that it lacks, of the sources that have a weight."""
+        return int(self.missing[self.sources.weights > 0].sum())
+
     def log_likelihoods(self, beta: float | Floats, normalized: bool = True) -> Floats:
         order, result = self.sources.order, np.zeros(len(self.distances))
         result[order] = self._logs(0, np.broadcast_to(beta, result.shape)[order], normalized)
@@ -36,6 +55,9 @@ class Candidate:
 
     def log_likelihood(self, beta: float | Floats, normalized: bool = True) -> float:
         return float(self.sources.weights @ self.log_likelihoods(beta, normalized))
+
+    def beta_for(self, beta: Beta) -> float | Floats:
+        return self.fit_beta() if beta.is_free else beta.value
 
     def fit_beta(self) -> float:
         return self._fit(0, self.sources.weights[self.sources.order])
@@ -73,8 +95,8 @@ class Candidate:
 
 
 def _maximise(height: Callable[[float], float], slope: Callable[[float], float]) -> float:
-    """Bracket every peak. The slope is nearly a step where the law has two modes, which would
-    throw Newton's method, and sources with polytomies can give more than one peak."""
+    """Bracket every peak. The slope is nearly a step where the distance has two modes, which
+    would throw Newton's method, and sources with polytomies can give more than one peak."""
     from scipy.optimize import brentq
 
     peaks = [0.0, MAX_BETA]

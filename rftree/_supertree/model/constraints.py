@@ -4,24 +4,23 @@ from __future__ import annotations
 
 from rftree._base.errors import InputError, name_a_few, warn
 from rftree._supertree.model.sources import Sources
-from rftree._tree import Tree, TreeLike, as_tree, leaf_taxa, shape_of
+from rftree._tree import Tree, TreeLike, as_tree, shape_of
 
 
 def on_taxa_of(sources: Sources, tree: Tree) -> Tree | None:
     """The tree without the taxa that no source has, or None if no split is left."""
-    known = [taxon for taxon in leaf_taxa(tree) if taxon in sources.numbers]
+    known = set(tree.labels).difference(sources.unknown_labels(tree))
     if 0 < len(known) < tree.n_leaves:
         tree = tree.restrict(known)
     return tree if known and shape_of(tree, sources.rooted).n_inner > 1 else None
 
 
 def check_constraint(given: TreeLike | None, sources: Sources) -> list[Tree]:
-    """The caller's constraint as a Space takes it."""
+    """The caller's constraint as a TreeSpace takes it."""
     if given is None:
         return []
     tree = as_tree(given)
-    pairs = zip(tree.labels, leaf_taxa(tree), strict=True)
-    unknown = [label for label, taxon in pairs if taxon not in sources.numbers]
+    unknown = sources.unknown_labels(tree)
     restricted = on_taxa_of(sources, tree)
     if restricted is None:
         cause = f"The constraint has no {'clade' if sources.rooted else 'split'}"

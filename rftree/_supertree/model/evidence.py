@@ -12,13 +12,13 @@ from rftree._io.supports import scale_of
 from rftree._supertree.model.sources import Sources
 from rftree._tree import Tree, shape_of, supports_of, to_edges, to_nodes
 
-Evidence = Literal["length", "support"]
+Measure = Literal["length", "support"]
 
 _LARGEST = 1e100  # so that no sum overflows
 _LENGTH_STEPS = np.array([0.25, 0.5, 1, 2])  # of a source's median
 
 
-def weigh_evidence(sources: Sources, evidence: Evidence) -> Floats:
+def weigh_evidence(sources: Sources, evidence: Measure) -> Floats:
     """A weight for each of the sources' packed nodes."""
     rooted, measure = sources.rooted, _lengths if evidence == "length" else _supports
     values = {source: measure(sources.trees[source], rooted) for source in sources.informative()}
@@ -67,7 +67,7 @@ def _check_one_scale(supports: dict[int, Floats]) -> None:
             )
 
 
-def _no_evidence(evidence: Evidence, lacking: list[int], n_sources: int) -> InputError:
+def _no_evidence(evidence: Measure, lacking: list[int], n_sources: int) -> InputError:
     wanted = "inner branch lengths" if evidence == "length" else "supports"
     first = Nth("source", lacking[0])
     which = f"{first} has none"

@@ -1,4 +1,4 @@
-"""Whether the sources overlap enough to say how they join, and whether they are independent."""
+"""Whether the sources suit a supertree: they overlap, are independent, and are not gene trees."""
 
 import re
 from collections import Counter
@@ -11,13 +11,18 @@ from rftree._base.errors import Hint, InputError, Nth, name_a_few, quote, warn
 from rftree._kernels.supertree.overlap import unite_overlapping
 from rftree._supertree.model.packing import firsts, join, sizes
 from rftree._supertree.model.sources import Sources
+from rftree._tree import shape_of
 
 _MOST_NAMED = 4
+# Gene trees are many, and each has much of the taxa: (the least sources, their least mean share).
+# Published studies of a large group have up to about an eighth of its taxa each.
+_LIKE_GENES = (20, 0.5), (100, 0.17)
+_LEAST_CONFLICT = 0.05  # the share of the sources' splits that the supertree lacks
 _SAMPLED_NAME = re.compile(r"((gen|rep|state|iteration|sample|bootstrap)[._ ]?)?\d+", re.IGNORECASE)
 
 
 def check_overlap(sources: Sources) -> None:
-    blocks = _merge(sources.leaf_sets, 1)
+    blocks = merge_overlapping(sources.leaf_sets, 1)
     if len(blocks) > 1:
         groups, named = _describe(blocks, sources)
         raise InputError(
@@ -27,7 +32,9 @@ def check_overlap(sources: Sources) -> None:
             about=named,
         )
     least = 2 if sources.rooted else 3  # the root is one more leaf that all share
-    blocks = _merge([sources.leaf_sets[source] for source in sources.informative()], least)
+    blocks = merge_overlapping(
+        [sources.leaf_sets[source] for source in sources.informative()], least
+    )
     if len(blocks) > 1:
         groups, named = _describe(blocks, sources)
         warn(
@@ -58,7 +65,26 @@ def warn_if_one_sample(sources: Sources) -> None:
         )
 
 
-def _merge(blocks: Sequence[Ints], least: int) -> list[Ints]:
+def warn_if_gene_trees(sources: Sources, n_missing: int) -> None:
+    """`n_missing` of the sources' splits are not in a good supertree."""
+    used = sources.informative()
+    n_splits = sum(shape_of(sources.trees[source], sources.rooted).n_inner - 1 for source in used)
+    if not n_missing or n_missing < _LEAST_CONFLICT * n_splits:
+        return
+    share = np.mean([len(sources.leaf_sets[source]) for source in used]) / len(sources.labels)
+    if any(len(used) >= many and share >= much for many, much in _LIKE_GENES):
+        warn(
+            f"The sources look like conflicting gene trees: the result lacks "
+            f"{n_missing / n_splits:.0%} of their splits. Under incomplete lineage sorting, a "
+            "supertree can be wrong however many genes there are, and still be well supported.",
+            hint=Hint(
+                "For a species tree, use rftree.species_tree.",
+                "For a species tree, use `rftree species`.",
+            ),
+        )
+
+
+def merge_overlapping(blocks: Sequence[Ints], least: int) -> list[Ints]:
     """Unite sets that share at least so many taxa, until no two do. The largest come first."""
     blocks = sorted(blocks, key=len, reverse=True)
     while blocks:

@@ -14,7 +14,7 @@ from rftree._tree import Tree
 
 
 class Hung(NamedTuple):
-    """A tree that hangs from its least tip, which is not among its nodes.
+    """A tree that is rooted at ("hangs from") its first tip, which is not among its nodes.
 
     A tip is a taxon, by its number, or the root of a rooted tree.
     """
@@ -22,9 +22,7 @@ class Hung(NamedTuple):
     tips: Ints  # in increasing order
     parents: Ints
     leaves: Ints  # of each node: its tip, or -1
-    edges: Ints = np.empty(
-        0, np.intc
-    )  # of each node: the node of the Tree that is below the same edge
+    edges: Ints = np.empty(0, np.intc)  # of each node: the Tree's node below the same edge
 
 
 def hang(tree: Tree, taxa: Ints, root: int) -> Hung:

@@ -1,4 +1,7 @@
-"""The prior that a study's taxa lie together: exp(-strength * C). See parsimony.pxd for C."""
+"""The prior that a study's taxa lie together: exp(-strength * C).
+
+C counts the parsimony steps on the supertree of one character for each source's set of taxa.
+"""
 
 from __future__ import annotations
 
@@ -16,8 +19,10 @@ Prior = Literal["auto", "clades", "uniform"]
 
 _STRENGTH = 1.5
 _SHUFFLES = 16
-_CLUSTERED = 0.9  # of the length that shuffled labels give...
-_SURE = 4  # ...and so many standard deviations below it
+# Shares of the steps that shuffled labels give. Studies of clades take up to about the first, and
+# taxa that are drawn at random take over the second.
+_CLUSTERED, _SCATTERED = 0.75, 0.9
+_SURE = 3  # standard deviations
 
 
 def distinct_leaf_sets(sources: Sources) -> list[Ints]:
@@ -46,15 +51,20 @@ def as_characters(leaf_sets: list[Ints], n_tips: int) -> LeafSets:
 
 
 def uses_prior(prior: Prior, sources: Sources) -> bool:
-    return prior == "clades" or (prior == "auto" and _are_clustered(sources.with_weight()))
+    return prior == "clades" or (prior == "auto" and _may_be_clustered(sources.with_weight()))
 
 
-def _are_clustered(sources: Sources) -> bool:
-    """Whether the taxa of one source lie together in the other sources, more than by chance."""
-    characters = as_characters(distinct_leaf_sets(sources), sources.n_tips)
-    groups = sources.groups()
+def _may_be_clustered(sources: Sources) -> bool:
+    """False if the taxa of one source are shown to be scattered in the other sources.
+
+    Sources that overlap too little to show that are those that need the prior most.
+    """
+    leaf_sets = distinct_leaf_sets(sources)
+    if not leaf_sets:  # the prior would be the same for every tree
+        return False
+    characters, groups = as_characters(leaf_sets, sources.n_tips), sources.groups()
     observed, *shuffled = (
         overlap_length(groups, characters, sources.root, seed) for seed in range(_SHUFFLES + 1)
     )
-    mean, spread = np.mean(shuffled), np.std(shuffled, ddof=1)
-    return bool(observed < min(_CLUSTERED * mean, mean - _SURE * spread))
+    mean, spread = float(np.mean(shuffled)), max(float(np.std(shuffled, ddof=1)), 1)
+    return observed < max(_SCATTERED * mean, _CLUSTERED * mean + _SURE * spread)

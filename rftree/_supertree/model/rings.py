@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from rftree._base.arguments import Ints
+from rftree._kernels.supertree.chain import hash_splits
 from rftree._kernels.supertree.rings import hang_ring
 from rftree._supertree.model.packing import Hung
 from rftree._supertree.model.sources import Sources
@@ -23,7 +24,7 @@ def ring_of_nodes(nodes: list[tuple[int, int, int]], n_tips: int) -> Ints:
 
 
 def to_ring(hung: Hung, n_tips: int) -> Ints:
-    """A ring of three tips or more, with room for the others. Polytomies become combs."""
+    """A ring of three tips or more, with room for the others. Polytomies become caterpillars."""
     parents = hung.parents.tolist()
     tops = (2 * hung.leaves).tolist()  # the lower end of the edge above each node, as it grows
     cycles, free = [], 2 * n_tips
@@ -54,6 +55,11 @@ def ring_arrays(ring: Ints, sources: Sources) -> tuple[Ints, Ints]:
         parents = np.insert(parents + (parents >= 0), 0, len(parents))
         leaves = np.insert(leaves, 0, 0)
     return parents, leaves[leaves >= 0]
+
+
+def split_hashes(ring: Ints) -> frozenset[int]:
+    """Equal topologies give equal sets."""
+    return frozenset(hash_splits(ring[None])[0].tolist())
 
 
 def from_ring(ring: Ints, sources: Sources) -> Tree:

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from rftree._base.arguments import Floats, Ints
 from rftree._base.pickling import Public
-from rftree._supertree.model.candidate import Candidate
+from rftree._supertree.model.candidate import Beta, Candidate, as_reported
 from rftree._tree import Tree
 
 
@@ -36,15 +34,13 @@ class TreeScore(Public):
     distances: Ints = field(repr=False)
 
 
-def score_of(
-    tree: Tree, candidate: Candidate, given: float | Floats | None, normalized: bool
-) -> TreeScore:
-    """`candidate` is `tree` set against the sources. Without a `given` beta, one is fitted."""
-    beta = candidate.fit_beta() if given is None else given
+def score_of(tree: Tree, candidate: Candidate, given: Beta, normalized: bool) -> TreeScore:
+    """`candidate` is `tree` set against the sources."""
+    beta = candidate.beta_for(given)
     logs = candidate.log_likelihoods(beta, normalized)
     return TreeScore(
         tree,
-        tuple(beta.tolist()) if isinstance(beta, np.ndarray) else float(beta),
+        as_reported(beta),
         float(candidate.sources.weights @ logs),
         candidate.total_distance,
         logs,

@@ -6,29 +6,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rftree._base.arguments import Floats, Ints
+from rftree._base.arguments import Floats
 from rftree._kernels.supertree.groups import Groups, Role
+from rftree._leaves import Taxa
 from rftree._supertree.model.packing import Hung, hang, join, pack
-from rftree._tree import Tree, leaf_taxa, shape_of
+from rftree._tree import Tree, shape_of
 
 
 class Sources:
-    """Trees and their weights. It goes to other processes, so it keeps no kernel's objects.
-
-    Pickles of format 1 name this class, in this module: see `SupertreeModel.__setstate__`.
-    """
+    """Trees and their weights. It goes to other processes, so all that it keeps can be pickled."""
 
     def __init__(self, trees: Sequence[Tree], weights: Floats, rooted: bool) -> None:
         self.trees, self.weights, self.rooted = trees, weights, rooted
-        labels: dict[str, str] = {}
-        for tree in trees:
-            for taxon, label in zip(leaf_taxa(tree), tree.labels, strict=True):
-                labels.setdefault(taxon, label)
-        self.labels = tuple(labels.values())
-        self.numbers = {taxon: number for number, taxon in enumerate(labels)}
-        self.n_tips = len(labels) + rooted  # a rooted tree has one more leaf, at its root
-        self.root = len(labels) if rooted else -1
-        self.leaf_sets = [self.number(tree) for tree in trees]
+        self.taxa = Taxa()
+        self.leaf_sets = [self.taxa.add(tree.labels) for tree in trees]
+        self.labels = tuple(self.taxa.labels)
+        self.n_tips = len(self.labels) + rooted  # a rooted tree has one more leaf, at its root
+        self.root = len(self.labels) if rooted else -1
 
         groups: dict[bytes, dict[int, Hung]] = {}
         for source, taxa in enumerate(self.leaf_sets):
@@ -39,12 +33,13 @@ class Sources:
         self.packed = pack([list(group.values()) for group in groups.values()], Role.SOURCE)
         self.edges = [hung.edges for group in groups.values() for hung in group.values()]
 
-    def number(self, tree: Tree) -> Ints:
-        return np.fromiter(map(self.numbers.__getitem__, leaf_taxa(tree)), np.intc)
+    def unknown_labels(self, tree: Tree) -> list[str]:
+        """Those of its leaves that no source has."""
+        return [tree.labels[leaf] for leaf in np.flatnonzero(self.taxa.find(tree.labels) < 0)]
 
     def hang(self, tree: Tree) -> Hung:
         """`tree` has some of the sources' taxa, and no others."""
-        return hang(tree, self.number(tree), self.root)
+        return hang(tree, self.taxa.find(tree.labels), self.root)
 
     def informative(self) -> list[int]:
         """The sources that have a split and a weight."""
@@ -60,6 +55,11 @@ class Sources:
             return self
         kept = np.flatnonzero(self.weights).tolist()
         return Sources([self.trees[source] for source in kept], self.weights[kept], self.rooted)
+
+    @property
+    def work_per_move(self) -> int:
+        """About how many leaves an SPR move on the whole supertree visits."""
+        return 8 * self.n_tips + len(self.packed.tips)
 
     def groups(self) -> Groups:
         return self.packed.groups(self.n_tips)

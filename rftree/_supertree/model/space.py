@@ -7,20 +7,20 @@ from collections.abc import Sequence
 import numpy as np
 
 from rftree._base.arguments import Floats, Ints
-from rftree._kernels.supertree.evidence import Evidence
 from rftree._kernels.supertree.groups import Role
 from rftree._kernels.supertree.moves import Regrafter
 from rftree._kernels.supertree.parsimony import fitch_length
 from rftree._kernels.supertree.restricted import Restricted
 from rftree._kernels.supertree.rings import hang_ring
 from rftree._kernels.supertree.sector import Sector
+from rftree._kernels.supertree.split_weights import SplitWeights
 from rftree._supertree.model.packing import Hung, pack
 from rftree._supertree.model.prior import as_characters, distinct_leaf_sets, strength_of
 from rftree._supertree.model.sources import Sources
 from rftree._tree import Tree
 
 
-class Space:
+class TreeSpace:
     """The binary trees on the sources' tips that display each of `constraints`.
 
     Those have only the sources' taxa, and four tips or more. It can go to another process.
@@ -34,7 +34,7 @@ class Space:
         self.packed_constraints = pack([[hung] for hung in self.hung_constraints], Role.CONSTRAINT)
 
     def count_steps(self, ring: Ints) -> int:
-        """The prior's C, or 0 under the uniform prior."""
+        """The prior's parsimony steps, or 0 under the uniform prior."""
         if not self.leaf_sets:
             return 0
         characters = as_characters(self.leaf_sets, self.sources.n_tips)
@@ -48,26 +48,28 @@ class Space:
 
 
 class Landscape:
-    """A score on a Space, as the moves follow it: see _kernels/supertree/moves.pxd.
+    """A score for each tree of a TreeSpace, as SPR moves follow it: _kernels/supertree/moves.pxd.
 
-    `split_weights` has the worth of each of the sources' packed nodes, and `prior_weight` that of
-    a step of C. The kernels get both in a `unit` of the typical split.
+    `split_weights` has the weight of the split above each of the sources' packed nodes, and
+    `prior_weight` that of one parsimony step of the prior. The kernels get both divided by `unit`,
+    which is the weight of a typical split.
     """
 
     def __init__(
         self,
-        space: Space,
+        space: TreeSpace,
         split_weights: Floats,
         prior_weight: float,
         *,
         guides: Sequence[Ints] = (),
-        is_growing: bool = False,
+        is_stepwise: bool = False,
     ) -> None:
-        """`guides` are rings. A tree that `is_growing` meets its taxa one at a time."""
+        """`guides` are rings, whose splits choose among ties. For stepwise addition the sources
+        count only on the taxa added so far."""
         sources, self.space = space.sources, space
         self.unit = typical(split_weights[sources.packed.has_split()])
         self.prior_weight = prior_weight / self.unit
-        self.shapes: tuple[Floats, Floats] | None = None
+        self.shapes: tuple[Floats, Floats, bool] | None = None
         self.characters = as_characters(space.leaf_sets, sources.n_tips)
         tips = np.arange(sources.n_tips, dtype=np.intc)
         hung = [Hung(tips, *hang_ring(ring, 0)) for ring in guides]
@@ -75,22 +77,27 @@ class Landscape:
         packed = packed.joined(pack([hung] if hung else [], Role.GUIDE))
         weights = np.ones(len(packed.parents))
         weights[: len(split_weights)] = split_weights / self.unit
-        self.evidence = Evidence(packed.groups(sources.n_tips), weights, not is_growing)
+        self.split_weights = SplitWeights(packed.groups(sources.n_tips), weights, not is_stepwise)
 
     @classmethod
     def of_likelihood(
-        cls, space: Space, beta: float | Floats, *, guides: Sequence[Ints] = ()
+        cls,
+        space: TreeSpace,
+        beta: float | Floats,
+        normalized: bool,
+        *,
+        guides: Sequence[Ints] = (),
     ) -> Landscape:
         """The score, in its `unit`, is the logarithm of the likelihood times the prior."""
         sources = space.sources
         betas = np.broadcast_to(np.asarray(beta, float), sources.weights.shape)
         split_weights = sources.for_nodes(2 * betas * sources.weights)
         self = cls(space, split_weights, space.strength, guides=guides)
-        self.shapes = betas[sources.order], sources.weights[sources.order] / self.unit
+        self.shapes = betas[sources.order], sources.weights[sources.order] / self.unit, normalized
         return self
 
     def moves_in(self, sector: Sector) -> Regrafter:
-        moves = Regrafter(sector, self.evidence)
+        moves = Regrafter(sector, self.split_weights)
         if self.space.leaf_sets:
             moves.score_prior(self.characters, self.space.sources.root, self.prior_weight)
         if self.shapes is not None and len(self.shapes[0]):

@@ -1,4 +1,4 @@
-"""What is remembered of a chain's run, in memory that does not grow with its length."""
+"""What is remembered of a chain's run, in memory that does not add_stepwise with its length."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from rftree._base.arguments import Floats, Ints
 from rftree._splits.table import Frequencies
 
 BURN_IN = 0.25  # the least share of a chain's sweeps
-_MOST_LEGS = 12
+_MOST_SEGMENTS = 12
 _MOST_SPLITS_PER_EDGE = 200
 
 
@@ -22,7 +22,7 @@ class Draws(NamedTuple):
     sweeps: NDArray[np.int64]
     rings: Ints
     log_likelihoods: Floats
-    steps: Floats  # the prior's C
+    steps: Floats  # the prior's parsimony steps
     scales: Floats  # of beta
 
     @classmethod
@@ -63,43 +63,47 @@ class SplitCounts(NamedTuple):
         return SplitCounts(self.hashes[counts > 0], counts[counts > 0])
 
 
-class Leg(NamedTuple):
+class Segment(NamedTuple):
+    """A stretch of a chain's run."""
+
     sweeps: range
     splits: SplitCounts  # of every sweep
     draws: Draws
 
 
 class History:
-    """The legs after the burn-in. They offer `n_wanted` draws, as soon as they have the sweeps."""
+    """The segments after the burn-in. They offer `n_wanted` draws, once they are long enough."""
 
-    def __init__(self, start: Leg, n_wanted: int) -> None:
-        self.legs, self.n_wanted = [start], n_wanted
+    def __init__(self, start: Segment, n_wanted: int) -> None:
+        self.segments, self.n_wanted = [start], n_wanted
         self.stride = 1  # between draws
         self.most_splits = _MOST_SPLITS_PER_EDGE * len(start.splits.hashes)
 
     @property
     def n_sweeps(self) -> int:
-        return self.legs[-1].sweeps[-1]
+        return self.segments[-1].sweeps[-1]
 
     @property
     def n_counted(self) -> int:
         """The sweeps after the burn-in."""
-        return sum(len(leg.sweeps) for leg in self.legs)
+        return sum(len(segment.sweeps) for segment in self.segments)
 
-    def add(self, new: Leg) -> None:
+    def add(self, new: Segment) -> None:
         burn_in = BURN_IN * new.sweeps[-1]
-        legs = [*(leg for leg in self.legs if leg.sweeps.start > burn_in), new]
-        if len(legs) > _MOST_LEGS:
-            lengths = np.array([len(leg.sweeps) for leg in legs])
+        segments = [*(segment for segment in self.segments if segment.sweeps.start > burn_in), new]
+        if len(segments) > _MOST_SEGMENTS:
+            lengths = np.array([len(segment.sweeps) for segment in segments])
             i = int(np.argmin(lengths[:-1] + lengths[1:]))
-            legs[i : i + 2] = [self._joined(legs[i], legs[i + 1])]
-        # Spare draws let those that are kept lie evenly, and make up for a leg that is dropped.
-        while sum(len(leg.sweeps) for leg in legs) >= 6 * self.n_wanted * self.stride:
+            segments[i : i + 2] = [self._joined(segments[i], segments[i + 1])]
+        # Spare draws let those that are kept lie evenly, and make up for a segment that is dropped.
+        while sum(len(segment.sweeps) for segment in segments) >= 6 * self.n_wanted * self.stride:
             self.stride *= 2
-        self.legs = [leg._replace(draws=leg.draws.thinned(self.stride)) for leg in legs]
+        self.segments = [
+            segment._replace(draws=segment.draws.thinned(self.stride)) for segment in segments
+        ]
 
-    def _joined(self, first: Leg, second: Leg) -> Leg:
-        return Leg(
+    def _joined(self, first: Segment, second: Segment) -> Segment:
+        return Segment(
             range(first.sweeps.start, second.sweeps.stop),
             SplitCounts.joined([first.splits, second.splits]).bounded(self.most_splits),
             Draws.joined([first.draws, second.draws]),
@@ -107,16 +111,16 @@ class History:
 
     def frequencies(self) -> Frequencies:
         """Of the splits in every sweep after the burn-in, with their hashes for numbers."""
-        hashes, counts = SplitCounts.joined([leg.splits for leg in self.legs])
+        hashes, counts = SplitCounts.joined([segment.splits for segment in self.segments])
         numbers: Any = hashes
         return Frequencies(numbers, counts / self.n_counted)
 
     @property
     def n_draws(self) -> int:
-        return sum(len(leg.draws.sweeps) for leg in self.legs)
+        return sum(len(segment.draws.sweeps) for segment in self.segments)
 
     def spread(self, size: int) -> Draws:
         """So many draws at even steps, or all if they are fewer."""
         size = min(size, self.n_draws)
         rows = np.arange(1, size + 1) * self.n_draws // max(size, 1) - 1
-        return Draws.joined([leg.draws for leg in self.legs]).taken(rows)
+        return Draws.joined([segment.draws for segment in self.segments]).taken(rows)

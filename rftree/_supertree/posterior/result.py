@@ -22,8 +22,9 @@ class PosteriorSample(Public):
     consensus
         The majority-rule consensus of `trees`. Its supports are posterior probabilities.
     converged
-        Whether `asdsf` is under 0.01, `largest_difference` is under 0.1, and all the trees that
-        were asked for are drawn and nearly independent. If not, do not trust the supports.
+        Whether `asdsf` is under 0.01, `largest_difference` is under 0.1, all the trees that were
+        asked for are drawn and nearly independent, and a quick search knows no tree that they
+        should include and do not. If not, do not trust the supports.
     asdsf
         The average standard deviation of split frequencies among the chains, over every sweep
         after the burn-in and the splits that reach 0.1 in some chain.

@@ -12,8 +12,8 @@ from rftree._supertree.model.constraints import on_taxa_of
 from rftree._supertree.model.criteria import Objective
 from rftree._supertree.model.rings import from_ring
 from rftree._supertree.model.sources import Sources
-from rftree._supertree.model.space import Space
-from rftree._supertree.search.climb import REPLICATE_PATIENCE, Plan, restart
+from rftree._supertree.model.space import TreeSpace
+from rftree._supertree.search.climb import QUICK_PATIENCE, Plan, restart
 from rftree._tree import Tree, star
 
 
@@ -31,9 +31,13 @@ def replicate(plan: Plan, seed: int) -> Tree | None:
     trees, weights = [sources.trees[source] for source in kept], (sources.weights * counts)[kept]
     drawn = Sources(trees, weights, sources.rooted)
     constraints = filter(None, (on_taxa_of(drawn, tree) for tree in space.constraints))
-    beta = objective.beta[kept] if isinstance(objective.beta, np.ndarray) else objective.beta
-    own = Objective(Space(drawn, space.uses_prior, list(constraints)), objective.criterion, beta)
-    outcome = restart(Plan(own, None, REPLICATE_PATIENCE, False, plan.clock), draw_seed(rng))
+    beta = objective.beta
+    if isinstance(beta.value, np.ndarray):
+        beta = beta._replace(value=beta.value[kept])
+    own = Objective(
+        TreeSpace(drawn, space.uses_prior, list(constraints)), objective.criterion, beta
+    )
+    outcome = restart(Plan(own, None, QUICK_PATIENCE, False, plan.clock), draw_seed(rng))
     # A search that was cut short would lower the supports.
     return None if plan.clock.is_over() else from_ring(outcome.best.ring, drawn)
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import compress
+
 import numpy as np
 
 from rftree._base.arguments import Ints
@@ -11,10 +13,10 @@ from rftree._base.tasks import Workers
 from rftree._supertree.model.criteria import Objective
 from rftree._supertree.model.rings import ring_of
 from rftree._supertree.model.sources import Sources
-from rftree._supertree.model.space import Space
+from rftree._supertree.model.space import TreeSpace
 from rftree._supertree.search.climb import PATIENCE, Plan
 from rftree._supertree.search.restarts import Search
-from rftree._tree import Tree, TreeLike, as_tree, is_binary, leaf_taxa, warn_if_unrooted
+from rftree._tree import Tree, TreeLike, as_tree, is_binary, warn_if_unrooted
 
 _RESTARTS = 4
 
@@ -22,15 +24,12 @@ _RESTARTS = 4
 def on_all_taxa(sources: Sources, given: TreeLike, name: str) -> Tree:
     """The tree on just the sources' taxa."""
     tree = as_tree(given)
-    present = set(leaf_taxa(tree))
-    if not present >= sources.numbers.keys():
-        for index, source in enumerate(sources.trees):
-            pairs = zip(source.labels, leaf_taxa(source), strict=True)
-            if missing := [label for label, taxon in pairs if taxon not in present]:
-                nth = Nth("source", index)
-                raise InputError(
-                    f"{name} lacks leaves of {nth}: {name_a_few(missing)}.", about=[nth]
-                )
+    is_missing = ~np.isin(np.arange(len(sources.labels)), sources.taxa.find(tree.labels))
+    if is_missing.any():
+        index = next(i for i, taxa in enumerate(sources.leaf_sets) if is_missing[taxa].any())
+        missing = list(compress(sources.trees[index].labels, is_missing[sources.leaf_sets[index]]))
+        nth = Nth("source", index)
+        raise InputError(f"{name} lacks leaves of {nth}: {name_a_few(missing)}.", about=[nth])
     warn_if_unrooted(tree, sources.rooted, name)
     return tree.restrict(sources.labels) if tree.n_leaves > len(sources.labels) else tree
 
@@ -41,12 +40,12 @@ def best_resolution(tree: Tree, objective: Objective, clock: Clock, workers: Wor
     if is_binary(tree, sources.rooted):
         ring = ring_of(tree, sources)
     else:
-        inside = Space(sources, False, [*space.constraints, tree])
+        inside = TreeSpace(sources, False, [*space.constraints, tree])
         own = Objective(inside, objective.criterion, objective.beta)
         search = Search(Plan(own, None, PATIENCE, False, clock), workers, np.random.default_rng(0))
         search.restart(_RESTARTS, search.plan)
         ring = search.best().best.ring
-        if inside.count_broken(ring) and search.best().is_blind:
+        if inside.count_broken(ring) and search.best().has_random_taxa:
             raise InputError("Time ran out before the starting tree was resolved. Raise the limit.")
         space = inside
     if space.count_broken(ring):

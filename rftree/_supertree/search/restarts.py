@@ -12,13 +12,20 @@ from rftree._base.arguments import Ints, Progress, draw_seed
 from rftree._base.clock import Clock
 from rftree._base.tasks import Workers
 from rftree._splits import consensus
-from rftree._supertree.model.candidate import Candidate
-from rftree._supertree.model.criteria import Found, Objective
+from rftree._supertree.model.candidate import Candidate, as_reported
+from rftree._supertree.model.criteria import Objective, ScoredTree
 from rftree._supertree.model.rings import from_ring, ring_of
 from rftree._supertree.search.bootstrap import replicate, with_supports
 from rftree._supertree.search.climb import Outcome, Plan, restart
+from rftree._supertree.search.peaks import STARTS_PER_SEARCH
 from rftree._supertree.search.result import SupertreeResult
-from rftree._supertree.search.ties import LEAST_DRAWS, centre, draw_ties, is_tied, most_unstable
+from rftree._supertree.search.ties import (
+    LEAST_DRAWS,
+    central_tie,
+    draw_ties,
+    is_tied,
+    most_unstable,
+)
 from rftree._tree import Tree, star
 
 Item = TypeVar("Item")
@@ -33,10 +40,10 @@ class Search:
     def __init__(self, plan: Plan, workers: Workers, rng: np.random.Generator) -> None:
         self.plan, self.workers, self.rng = plan, workers, rng
         self.outcomes: dict[int, Outcome] = {}  # by restart
-        self.centred: Found | None = None
-        self.late_ties: list[Found] = []
+        self.centred: ScoredTree | None = None
+        self.late_ties: list[ScoredTree] = []
         self.replicates: dict[int, Tree] = {}
-        if plan.objective.beta is None:
+        if plan.objective.beta.is_free:
             import_module("scipy.optimize")  # now: it is slow, and the end must come on time
 
     def run(self, n_restarts: int, n_replicates: int, progress: Progress) -> None:
@@ -44,7 +51,7 @@ class Search:
         clock = plan.clock.share(0.5) if n_replicates else plan.clock
         hurried = plan._replace(clock=clock.share(0.85))
         self.restart(n_restarts, hurried, lambda n: progress(n, total))
-        if not self.best().is_blind:
+        if not self.best().has_random_taxa:
             self._settle_ties(clock, lambda _: progress(n_restarts, total))
         tasks = ((replicate, plan, seed) for _, seed in self._seeds(n_replicates, plan, 0))
         self.workers.run(
@@ -54,16 +61,17 @@ class Search:
     def restart(
         self, n_restarts: int, plan: Plan, progress: Callable[[int], object] = lambda _: None
     ) -> None:
+        plan = plan._replace(most_starts=min(plan.most_starts, -(-STARTS_PER_SEARCH // n_restarts)))
         seeds = self._seeds(n_restarts, plan, 1)
         tasks = ((_restart_if_in_time, plan, number == 0, seed) for number, seed in seeds)
         self.workers.run(tasks, self.outcomes.__setitem__, progress)
 
     def _settle_ties(self, clock: Clock, progress: Callable[[int], object]) -> None:
-        """Centre the best tree among its ties, and draw more if time cut their walk short."""
+        """Choose the most central of the best trees, and draw more if time cut their walk short."""
         objective, best = self.plan.objective, self.best().best
         others = [tie.ring for outcome in self._in_order() for tie in outcome.drawn]
         tasks: list[tuple[Any, ...]] = [
-            (centre, objective, best, others, clock, draw_seed(self.rng))
+            (central_tie, objective, best, others, clock, draw_seed(self.rng))
         ]
         if len(self._drawn(best)) < LEAST_DRAWS:
             tasks.append((draw_ties, objective, best, clock, draw_seed(self.rng)))
@@ -76,17 +84,21 @@ class Search:
 
         self.workers.run(tasks, take, progress)
 
-    def _drawn(self, best: Found) -> list[Found]:
+    def _drawn(self, best: ScoredTree) -> list[ScoredTree]:
         drawn = (tie for outcome in self._in_order() for tie in outcome.drawn)
-        return [tie for tie in (*drawn, *self.late_ties) if is_tied(tie, best)]
+        return [tie for tie in (*drawn, *self.late_ties) if is_tied(self.plan.objective, tie, best)]
 
-    def _ties(self, best: Found) -> dict[Tree, Ints]:
+    def _ties(self, best: ScoredTree) -> dict[Tree, Ints]:
         """The best tree and an even spread of its ties, or nothing if too few were drawn."""
         drawn = self._drawn(best)
         if len(drawn) < LEAST_DRAWS:
             return {}
         others = (found for each in self._in_order() for found in (each.best, *each.equals))
-        tied = [best, *(found for found in others if is_tied(found, best)), *drawn]
+        tied = [
+            best,
+            *(found for found in others if is_tied(self.plan.objective, found, best)),
+            *drawn,
+        ]
         sources = self.plan.objective.space.sources
         trees = {from_ring(tie.ring, sources): tie.ring for tie in _spread(tied, 4 * _MOST_TIES)}
         return dict(_spread(list(trees.items()), _MOST_TIES))
@@ -101,11 +113,13 @@ class Search:
         return [self.outcomes[number] for number in sorted(self.outcomes)]
 
     def best(self) -> Outcome:
-        return max(self._in_order(), key=lambda outcome: (not outcome.is_blind, outcome.best.rank))
+        return max(
+            self._in_order(), key=lambda outcome: (not outcome.has_random_taxa, outcome.best.rank)
+        )
 
     def result_if_any(self) -> SupertreeResult | None:
         """A tree with taxa placed at random is not worth handing over."""
-        return self.result() if self.outcomes and not self.best().is_blind else None
+        return self.result() if self.outcomes and not self.best().has_random_taxa else None
 
     def result(self) -> SupertreeResult:
         best, sources = self.centred or self.best().best, self.plan.objective.space.sources
@@ -132,21 +146,22 @@ def only_tree(objective: Objective) -> SupertreeResult:
     """The result on fewer than four tips."""
     sources = objective.space.sources
     tree = star(sources.labels)
-    found = objective.judge(ring_of(tree, sources))
+    found = objective.score(ring_of(tree, sources))
     return _summarize(objective, tree, found, ties=(tree,), consensus=tree)
 
 
-def _summarize(objective: Objective, tree: Tree, found: Found, **others: Any) -> SupertreeResult:
+def _summarize(
+    objective: Objective, tree: Tree, found: ScoredTree, **others: Any
+) -> SupertreeResult:
     sources = objective.space.sources
     candidate = Candidate(sources, found.ring)
-    beta = objective.beta if found.beta is None else found.beta
-    beta = candidate.fit_beta() if beta is None else beta
+    beta = found.beta if objective.by_likelihood else candidate.beta_for(objective.beta)
     return SupertreeResult(
         tree,
-        tuple(beta.tolist()) if isinstance(beta, np.ndarray) else beta,
+        as_reported(beta),
         candidate.log_likelihood(beta),
         candidate.total_distance,
-        missing_splits=int(candidate.missing[sources.weights > 0].sum()),
+        missing_splits=candidate.count_missing(),
         prior="clades" if objective.space.uses_prior else "uniform",
         **others,
     )

@@ -2,49 +2,65 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 import numpy as np
 
 from rftree._base.arguments import Ints
 from rftree._base.clock import Clock
 from rftree._kernels.supertree.rings import describe_subtrees, hang_ring, taxa_beyond
-from rftree._supertree.model.criteria import Found, Objective
+from rftree._supertree.model.criteria import Objective, ScoredTree
 from rftree._supertree.model.sources import Sources
 from rftree._supertree.search.path_lengths import join_by_paths
-from rftree._supertree.search.tour import Tour
+from rftree._supertree.search.sectors import SectorialSearch
 
 SLACK = 0.5  # of log-likelihood. Z parts most trees by a hair, which is no evidence for an edge.
 LEAST_DRAWS = 8  # fewer could miss a tie, and so pass its edge as decided
 _DRAWS_IF_SMALL, _DRAWS_IF_LARGE, _SMALL_TIPS = 32, 12, 300
 _MOST_GUIDE_TIPS = 500_000
-_CENTRING_TOURS = 2
+_CENTRING_PASSES = 2
 
 
-def draw_ties(objective: Objective, best: Found, clock: Clock, seed: int) -> list[Found]:
+def draw_ties(objective: Objective, best: ScoredTree, clock: Clock, seed: int) -> list[ScoredTree]:
     """Trees from a random walk that keeps the score, as many as time allows."""
     if clock.is_over():
         return []
-    tour, drawn = Tour(objective.exact(best), best.ring, clock, np.random.default_rng(seed)), []
-    is_small = tour.n_tips <= _SMALL_TIPS
-    for _ in range(_DRAWS_IF_SMALL if is_small else _DRAWS_IF_LARGE):
-        for walk in tour.walks(tour.n_tips if is_small else 2 * tour.small, 2):
-            tour.drift(walk, SLACK, 0.5)
-        if clock.is_over():
-            break
-        drawn.append(best._replace(ring=tour.ring, fit=best.fit + tour.fit * tour.landscape.unit))
-    return drawn
+    landscape = objective.exact(best)
+    states = _walk_among_ties(
+        SectorialSearch(landscape, best.ring, clock, np.random.default_rng(seed))
+    )
+    in_time = takewhile(lambda _: not clock.is_over(), states)
+    return [
+        best._replace(ring=ring, fit=best.fit + gain * landscape.unit) for ring, gain in in_time
+    ]
 
 
-def is_tied(found: Found, best: Found) -> bool:
-    ignores_splits = best.beta is not None and not np.any(best.beta)
-    is_alike = found.steps == best.steps and (ignores_splits or found.lacking == best.lacking)
+def _walk_among_ties(sectors: SectorialSearch) -> Iterator[tuple[Ints, float]]:
+    """Now and then the tree, and what its fit has gained."""
+    if sectors.n_tips <= _SMALL_TIPS:
+        for walk in sectors.walks(sectors.n_tips):  # just one, which remembers what cannot move
+            for _ in range(_DRAWS_IF_SMALL):
+                sectors.move_among_ties(walk, SLACK, 0.5)
+                yield walk.supertree(), walk.fit
+        return
+    for _ in range(_DRAWS_IF_LARGE):
+        for walk in sectors.walks(2 * sectors.sector_size, 2):
+            sectors.move_among_ties(walk, SLACK, 0.5)
+        yield sectors.ring, sectors.fit
+
+
+def is_tied(objective: Objective, found: ScoredTree, best: ScoredTree) -> bool:
+    ignores_splits = objective.by_likelihood and not np.any(best.beta)
+    is_alike = found.steps == best.steps and (
+        ignores_splits or found.missing_weight == best.missing_weight
+    )
     return is_alike and found.fit >= best.fit - SLACK
 
 
-def centre(
-    objective: Objective, best: Found, others: Sequence[Ints], clock: Clock, seed: int
-) -> Found:
+def central_tie(
+    objective: Objective, best: ScoredTree, others: Sequence[Ints], clock: Clock, seed: int
+) -> ScoredTree:
     """Of the trees that score just as `best` does, one that shares the most with the others.
 
     Where the sources have lengths, the tree of their paths counts as much as all the others.
@@ -57,11 +73,11 @@ def centre(
     guides = [others[i] for i in rng.permutation(len(others))[: _MOST_GUIDE_TIPS // n_tips]]
     if (by_paths := join_by_paths(sources, best.ring, clock.share(0.5))) is not None:
         guides += len(guides) * [by_paths]
-    tour = Tour(objective.exact(best, guides), best.ring, clock, rng)
-    for _ in range(_CENTRING_TOURS):
-        for walk in tour.walks(n_tips if n_tips <= _SMALL_TIPS else 2 * tour.small):
-            tour.drift(walk, 0, 2 if n_tips <= _SMALL_TIPS else 0.5)
-    centred = objective.judge(tour.ring)
+    sectors = SectorialSearch(objective.exact(best, guides), best.ring, clock, rng)
+    for _ in range(_CENTRING_PASSES):
+        for walk in sectors.walks(n_tips if n_tips <= _SMALL_TIPS else 2 * sectors.sector_size):
+            sectors.move_among_ties(walk, 0, 2 if n_tips <= _SMALL_TIPS else 0.5)
+    centred = objective.score(sectors.ring)
     return centred if centred.rank >= best.rank else best
 
 

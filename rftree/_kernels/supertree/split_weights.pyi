@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from rftree._kernels.supertree.groups import Groups
 
 @final
-class Evidence:
+class SplitWeights:
     def __new__(
         cls, groups: Groups, weights: NDArray[np.float64], knows_all: bool = True
-    ) -> Evidence: ...
+    ) -> SplitWeights: ...

@@ -1,4 +1,8 @@
-"""Work through a supertree one sector at a time, so that a move costs only its sector's size."""
+"""Work through a supertree one sector at a time, so that a move costs only its sector's size.
+
+See _kernels/supertree/sector.pxd. A "walk" is a run of SPR moves in one sector, and a "sweep" is
+about one move for each of its subtrees.
+"""
 
 from __future__ import annotations
 
@@ -19,16 +23,16 @@ _SECTORS_PER_TREE = 150  # to cut one costs a pass over the tree, so a huge tree
 _WORK_PER_SLICE = 200_000  # leaves visited between looks at the clock
 
 
-class Tour:
-    """A tree as it is worked on, for as long as the clock allows."""
+class SectorialSearch:
+    """A tree as it is rearranged, for as long as the clock allows."""
 
     def __init__(
         self, landscape: Landscape, ring: Ints, clock: Clock, rng: np.random.Generator
     ) -> None:
         self.landscape, self.ring, self.clock, self.rng = landscape, ring, clock, rng
         sources = landscape.space.sources
-        self.n_tips = self.n_placed = sources.n_tips  # a first tree has fewer, as it grows
-        self.small = max(_LEAST_TIPS, self.n_tips // _SECTORS_PER_TREE)
+        self.n_tips = self.n_placed = sources.n_tips  # fewer during stepwise addition
+        self.sector_size = max(_LEAST_TIPS, self.n_tips // _SECTORS_PER_TREE)
         self.fit = 0.0  # what the sources' part of the score has gained, in the landscape's unit
         self.least_fit = -math.inf  # below which no tree counts as a gain
         self.n_moves = 0
@@ -60,19 +64,33 @@ class Tour:
                 yield sector
 
     def sweep(self, walk: Walk, temperature: float, n_sweeps: float = 1) -> None:
-        """A sweep is about one move for each subtree."""
         for moves in self._slices(walk, n_sweeps * sweep_length(walk)):
             walk.run(len(moves), temperature)
 
+    def climb(self, walk: Walk, most_idle: int) -> bool:
+        """Make the best move for one subtree after another, until so many sweeps gain nothing.
+
+        True if the last sweep moved nothing at all: the tree is a sharp peak, and not on a plateau.
+        """
+        n_idle = 0
+        while n_idle < most_idle:
+            score, ring = walk.score, walk.supertree()
+            self.sweep(walk, 0)
+            n_idle = 0 if walk.score > score + 1e-9 else n_idle + 1
+        is_sharp = np.array_equal(ring, walk.supertree())
+        walk.finish()
+        return is_sharp
+
     def scan(self, walk: Walk) -> None:
+        """Move the smaller side of each edge to its best place."""
         edges = self.rng.permutation(2 * walk.n_tips - 3).astype(np.intc)
         for moves in self._slices(walk, len(edges)):
             walk.scan(edges[moves.start : moves.stop])
 
-    def drift(self, walk: Walk, slack: float, n_sweeps: float = 1) -> None:
-        """Among ties. The fit may fall by `slack` from where the tour began."""
+    def move_among_ties(self, walk: Walk, slack: float, n_sweeps: float = 1) -> None:
+        """The fit may fall by `slack` from where this search began."""
         for moves in self._slices(walk, n_sweeps * sweep_length(walk)):
-            walk.drift(len(moves), -slack / self.landscape.unit - self.fit, -self.fit)
+            walk.move_among_ties(len(moves), -slack / self.landscape.unit - self.fit, -self.fit)
 
     def _slices(self, walk: Walk, n_moves: float) -> Iterator[range]:
         """Runs of moves that are short enough to stop on time."""

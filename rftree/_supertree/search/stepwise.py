@@ -1,4 +1,4 @@
-"""A first supertree, by adding each taxon at its best place."""
+"""A first supertree by stepwise addition: each taxon in turn goes to its best place."""
 
 from __future__ import annotations
 
@@ -14,40 +14,40 @@ from rftree._kernels.supertree.walk import Walk
 from rftree._supertree.model.packing import firsts, join, sizes
 from rftree._supertree.model.rings import empty_ring, to_ring
 from rftree._supertree.model.sources import Sources
-from rftree._supertree.model.space import Landscape, Space
-from rftree._supertree.search.tour import Tour
+from rftree._supertree.model.space import Landscape, TreeSpace
+from rftree._supertree.search.sectors import SectorialSearch
 
 _WORK_PER_SLICE = 400_000  # nodes visited between looks at the clock
-_FIRST_STAGE, _GROWTH = 32, 1.5
+_FIRST_GOAL, _GROWTH = 32, 1.5
 _WIDE_TIPS = 256
 
 
-def grow(landscape: Landscape, clock: Clock, rng: np.random.Generator) -> tuple[Ints, bool]:
-    """A ring, and whether it is blind: time ran out, so some taxa went anywhere allowed.
+def add_stepwise(landscape: Landscape, clock: Clock, rng: np.random.Generator) -> tuple[Ints, bool]:
+    """A ring, and whether time ran out, so that its last taxa are placed at random.
 
-    The tree is mended as it grows, since its backbone is cheap to move while it is small.
+    The tree is rearranged as it grows, since its backbone is cheap to move while it is small.
     """
     space, n_tips = landscape.space, landscape.space.sources.n_tips
     order, n_placed = _order(space, rng), 0
-    tour = Tour(landscape, empty_ring(n_tips), clock.share(0.3), rng)
+    sectors = SectorialSearch(landscape, empty_ring(n_tips), clock.share(0.3), rng)
     step = _WORK_PER_SLICE // (n_tips + len(space.sources.packed.parents)) + 1
     while n_placed < n_tips:
-        sector, goal = Sector(tour.ring), min(max(int(_GROWTH * n_placed), _FIRST_STAGE), n_tips)
+        sector, goal = Sector(sectors.ring), min(max(int(_GROWTH * n_placed), _FIRST_GOAL), n_tips)
         walk = Walk(landscape.moves_in(sector), draw_seed(rng))
         while n_placed < goal:
             if n_placed and clock.is_over():
-                return _finish_blindly(space, sector.supertree(), order, n_placed, rng), True
+                return _finish_at_random(space, sector.supertree(), order, n_placed, rng), True
             start, n_placed = n_placed, min(n_placed + step, goal) if n_placed else 3
             walk.add_taxa(order, start, n_placed)
-        tour.ring, tour.n_placed = sector.supertree(), n_placed
-        for most_tips, cover in (tour.small, 2), (_WIDE_TIPS, 1):
-            for walk in tour.walks(most_tips, cover):
-                tour.sweep(walk, 0)
-    return tour.ring, False
+        sectors.ring, sectors.n_placed = sector.supertree(), n_placed
+        for most_tips, cover in (sectors.sector_size, 2), (_WIDE_TIPS, 1):
+            for walk in sectors.walks(most_tips, cover):
+                sectors.sweep(walk, 0)
+    return sectors.ring, False
 
 
-def _finish_blindly(
-    space: Space, ring: Ints, order: Ints, n_placed: int, rng: np.random.Generator
+def _finish_at_random(
+    space: TreeSpace, ring: Ints, order: Ints, n_placed: int, rng: np.random.Generator
 ) -> Ints:
     for hung in space.hung_constraints[-1:]:  # it has the most tips, and they come first
         if n_placed < len(hung.tips):
@@ -57,7 +57,7 @@ def _finish_blindly(
     return ring
 
 
-def _order(space: Space, rng: np.random.Generator) -> Ints:
+def _order(space: TreeSpace, rng: np.random.Generator) -> Ints:
     """The tips of the constraints come first, so that each later one has a place."""
     sources = space.sources
     order = join([np.arange(len(sources.labels), sources.n_tips), _by_source(sources, rng)])

@@ -1,4 +1,4 @@
-"""Tables of the splits that the sources have: see evidence.pxd."""
+"""Tables of the splits that the sources have: see split_weights.pxd."""
 
 cimport cython
 from libc.stdint cimport uint64_t
@@ -11,7 +11,7 @@ import numpy as np
 
 
 @cython.final
-cdef class Evidence:
+cdef class SplitWeights:
     def __cinit__(self, Groups groups not None, const double[::1] weights not None,
                   bint knows_all=True):
         cdef int n_groups = groups.leaf_sets.n_sets, taxon, group
@@ -36,8 +36,8 @@ cdef class Evidence:
     def __dealloc__(self):
         free(self.slots)
 
-    cdef void learn(self, int taxon) noexcept nogil:
-        """The trees count as restricted to the taxa that are known."""
+    cdef void reveal(self, int taxon) noexcept nogil:
+        """The trees count as restricted to the taxa that have been revealed."""
         cdef int group
         self.keys[taxon] = scramble(taxon + 1)
         for group in range(self.groups.leaf_sets.n_sets):
@@ -46,8 +46,8 @@ cdef class Evidence:
 
     cdef void tabulate(self, int group) noexcept nogil:
         cdef Py_ssize_t start = self.first_slot[group], i
-        cdef uint64_t mask = self.first_slot[group + 1] - start - 1, total = 0, hash
-        cdef Slot* slots = self.slots + start
+        cdef uint64_t mask, total = 0, hash
+        cdef Slot* slots = table_of(self, group, &mask)
         cdef uint64_t* sides = &self.sides[0]
         cdef int tree, first, n_nodes, node
         for i in range(<Py_ssize_t>mask + 1):
