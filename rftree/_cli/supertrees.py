@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from dataclasses import replace
 
 import rftree
 from rftree._base.errors import InputError, name_a_few
@@ -21,6 +22,7 @@ from rftree._cli.arguments import (
 )
 from rftree._cli.files import save_results
 from rftree._cli.inputs import load_tree
+from rftree._cli.lengths import FIT_LENGTHS, check_lengths, with_fitted_lengths
 from rftree._cli.likelihood import likelihood
 from rftree._cli.signals import saving
 from rftree._cli.sources import (
@@ -68,6 +70,7 @@ from rftree._cli.writing import DIGITS, tree_lines
         help="independent searches (default: %(default)s)",
     ),
     Argument("--time-limit", type=nonnegative, metavar="S", help="search for at most S seconds"),
+    *FIT_LENGTHS,
     *READING_SOURCES,
     SEED,
     THREADS,
@@ -88,6 +91,8 @@ def supertree(args: Namespace) -> None:
     if args.replicates is not None and not args.bootstrap:
         raise InputError("--replicates writes the trees of --bootstrap, which is not given.")
     model, entries = load_model(args)
+    sources = [entry.tree for entry in entries]
+    check_lengths(args, sources)
     keys = "criterion", "prior", "beta", "bootstrap", "restarts", "time_limit", "threads"
     options = {key: vars(args)[key] for key in keys}
     options["constraint"] = load_constraint(args)
@@ -99,7 +104,11 @@ def supertree(args: Namespace) -> None:
         progress_bar("searching") as progress,
     ):
         result = model.search(**options, rng=args.seed, progress=progress)
-    _write_result(args, result)
+    try:
+        with naming_sources(entries):
+            result = replace(result, tree=with_fitted_lengths(args, result.tree, sources))
+    finally:  # a long search is not lost to the fit
+        _write_result(args, result)
 
 
 def _write_result(args: Namespace, result: rftree.SupertreeResult) -> None:

@@ -56,6 +56,12 @@ def test_a_map_comes_before_the_outgroup(run):
     assert all(part in message for part in ("two.nwk, tree 1", "'a1'", "'a2'"))
 
 
+def test_fitted_lengths_are_the_sources_own(run):
+    Path("one.nwk").write_text("((a:1,b:2):3,c:4,d:5);")
+    assert run("supertree one.nwk --fit-lengths --digits 6").strip() == "(a:1,b:2,(c:4,d:5):3);"
+    assert "needs input trees with a length" in run("supertree six.nwk --fit-lengths", status=2)
+
+
 def test_a_constraint(run):
     Path("backbone.nwk").write_text("((a,e),b,f);")
     found = run("supertree others.nwk --constraint backbone.nwk --criterion rf")

@@ -3,9 +3,9 @@ from typing import final
 import numpy as np
 from numpy.typing import NDArray
 
-from rftree._kernels.supertree.split_weights import SplitWeights
 from rftree._kernels.supertree.groups import LeafSets
 from rftree._kernels.supertree.sector import Sector
+from rftree._kernels.supertree.split_weights import SplitWeights
 
 @final
 class Regrafter:
