@@ -6,16 +6,13 @@ from itertools import compress
 from operator import attrgetter, not_
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
-import numpy as np
-
-from rftree._base.arguments import Ints
 from rftree._base.errors import InputError
 from rftree._io.cautions import Cautions
 from rftree._io.fields import RawFields
 from rftree._io.parser import dropped_ancestor, is_name
 from rftree._io.supports import KEYS, SUPPORT_KEYS, label_of, support_values
 from rftree._kernels.text.annotations import choose_support
-from rftree._kernels.tree.arrange import arrange
+from rftree._kernels.tree.arrange import walk
 
 
 class _HasChildren(Protocol):
@@ -80,7 +77,11 @@ def converter_for(obj: object) -> Callable[[Any], Foreign] | None:
 def raw_fields(tree: Foreign, *, topology_only: bool = False) -> RawFields:
     """Each field is taken for all the nodes at once, which is several times as fast."""
     get = tree.nodes
-    nodes, parents, n_children = _in_postorder(tree.root, get.children)
+    if tree.root is None:
+        raise InputError("The tree is empty: it has no root.")
+    if (walked := walk(tree.root, get.children)) is None:
+        raise InputError("This is not a tree: one node has two parents, or is its own ancestor.")
+    nodes, parents, n_children = walked
     if 1 in n_children:
         names = (
             label_of(get.name(node)) for node, n in zip(nodes, n_children, strict=True) if n == 1
@@ -101,30 +102,6 @@ def raw_fields(tree: Foreign, *, topology_only: bool = False) -> RawFields:
         None if _are_absent(lengths, get.no_length) else lengths,
         tuple([next(each) if n else None for n in n_children]) if any(inner) else None,
     )
-
-
-def _in_postorder(root: Any, children_of: _Getter) -> tuple[list[Any], Ints, list[int]]:
-    """The nodes, and the parent and the number of children of each."""
-    if root is None:
-        raise InputError("The tree is empty: it has no root.")
-    nodes, counts, most = [root], [1], 1000  # the first count is that of the roots
-    for node in nodes:  # breadth first: the list grows as it is read
-        children = children_of(node)
-        counts.append(len(children))
-        nodes += children
-        if len(nodes) > most:  # a cycle would never end
-            most = 4 * _count_distinct(nodes)
-    _count_distinct(nodes)
-    arranged = arrange(np.arange(-1, len(nodes), dtype=np.int64).repeat(counts))
-    assert arranged is not None
-    order = arranged[1].tolist()
-    return [nodes[node] for node in order], arranged[0], [counts[node + 1] for node in order]
-
-
-def _count_distinct(nodes: list[Any]) -> int:
-    if len(set(map(id, nodes))) < len(nodes):
-        raise InputError("This is not a tree: one node has two parents, or is its own ancestor.")
-    return len(nodes)
 
 
 def _are_absent(values: list[Any], filler: float | None) -> bool:

@@ -91,6 +91,31 @@ def arrange(const int64_t[:] parents not None):
     return new_parents, order, leaf_order[:n_leaves], has_unary
 
 
+def walk(root, children_of):
+    """Another library's nodes in post-order, with the parent and the number of children of each."""
+    cdef list nodes = [], ups = [], counts = [], todo = [root], todo_ups = [-1]
+    cdef set seen = set()
+    cdef Py_ssize_t n = 0, i
+    while todo:  # last child first, which is post-order backwards
+        node = todo.pop()
+        seen.add(<size_t><void*>node)
+        if len(seen) == n:
+            return None
+        nodes.append(node)
+        ups.append(todo_ups.pop())
+        i = len(todo)
+        for child in children_of(node):
+            todo.append(child)
+            todo_ups.append(n)
+        counts.append(len(todo) - i)
+        n += 1
+    result = np.full(n, -1, np.intc)
+    cdef int[::1] parents = result
+    for i in range(1, n):
+        parents[n - 1 - i] = n - 1 - <Py_ssize_t>ups[i]
+    return nodes[::-1], result, counts[::-1]
+
+
 def texts_in_order(list texts not None, const int[::1] order not None):
     """The texts at these places, as `str` itself and not a subclass."""
     cdef Py_ssize_t i
