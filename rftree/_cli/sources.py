@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 import rftree
-from rftree._base.errors import InputError, for_command_line, warn
+from rftree._base.errors import InputError, warn
 from rftree._cli.arguments import ROOTED, Argument, InputPath, nonnegative
 from rftree._cli.inputs import (
     GENES,
@@ -17,7 +17,6 @@ from rftree._cli.inputs import (
     check_outgroup,
     load_sources,
     place,
-    rerooted,
     source,
     tree_files,
     warn_of_repeated_files,
@@ -82,23 +81,6 @@ def load_constraint(args: Namespace) -> rftree.Tree | None:
 def naming_sources(entries: Sequence[Entry]) -> AbstractContextManager[None]:
     """Say where "source 3" stands, in the errors and warnings of the library."""
     return naming_files(lambda index: entries[index].place, ["source"])
-
-
-def to_write(args: Namespace, tree: rftree.Tree, what: str | None = None) -> str:
-    return as_written(args, tree, what).to_newick()
-
-
-def as_written(args: Namespace, tree: rftree.Tree, what: str | None = None) -> rftree.Tree:
-    """Rooted on --outgroup where that can be done: a long job is not lost to it.
-
-    If it cannot, and `what` names the tree, a warning says so.
-    """
-    try:
-        return tree if args.rooted else rerooted(args, tree)
-    except InputError as error:
-        if what is not None:
-            warn(f"{what} is written unrooted. {for_command_line(error)}")
-        return tree
 
 
 @contextmanager
