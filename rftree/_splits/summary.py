@@ -1,28 +1,41 @@
-"""Sum up a set of trees: the frequencies of its splits, and its consensus."""
+"""Sum up a set of trees: the frequencies of its splits, its consensus, and its runs' agreement."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from rftree._base.arguments import Ints, check_nonnegative
-from rftree._base.errors import Hint, InputError, located, quote, warn
-from rftree._base.memory import check_memory
+from rftree._base.errors import InputError, quote
 from rftree._base.pickling import Public
-from rftree._kernels.splits.consensus import GrowingTree
-from rftree._splits.diagnostics import asdsf
-from rftree._splits.table import TIED, Frequencies, Splits, Tally
-from rftree._tree import SplitDict, Tree, TreeLike, each_tree, warn_if_unrooted
+from rftree._leaves import Names
+from rftree._splits.choosing import above
+from rftree._splits.diagnostics import (
+    LEAST_ESS,
+    MOST_ASDSF,
+    MOST_DIFFERENCE,
+    asdsf,
+    compare_chains,
+    differences_among,
+    ess_of_traces,
+)
+from rftree._splits.lengths import heights_of
+from rftree._splits.listing import by_split, by_splits
+from rftree._splits.sample import count_sample
+from rftree._splits.table import TIED, Frequencies, Splits, inner_splits
+from rftree._tree import SplitDict, Tree, TreeLike
 
-_BYTES_PER_SPLIT, _BYTES_PER_LABEL = 300, 50  # of a frozenset in a dict, about
+_LEAST_LISTED = 0.01  # of a split's greatest frequency in a run, in `run_frequencies`
+_MOST_DISPUTED = 10
 
 
 def split_frequencies(
-    trees: Iterable[TreeLike], *, rooted: bool = False
+    trees: Iterable[TreeLike], *, rooted: bool = False, names: Names | None = None
 ) -> dict[frozenset[str], float]:
     """The share of the trees' weight that has each non-trivial split, the most frequent first.
 
@@ -35,12 +48,17 @@ def split_frequencies(
     >>> [(sorted(split), frequency) for split, frequency in found.items()]
     [(['d', 'e'], 1.0), (['a', 'b'], 0.75), (['a', 'c'], 0.25)]
     """
-    tally, _ = _count([trees], rooted)
-    return _by_split(tally.splits, tally.frequencies())
+    tally = count_sample([trees], rooted, names).tally
+    return by_split(tally.splits, tally.frequencies())
 
 
 def consensus(
-    trees: Iterable[TreeLike], *, min_frequency: float = 0.5, rooted: bool = False
+    trees: Iterable[TreeLike],
+    *,
+    min_frequency: float = 0.5,
+    rooted: bool = False,
+    lengths: str | None = None,
+    names: Names | None = None,
 ) -> Tree:
     """The tree of the most frequent splits, with their frequencies, from 0 to 1, as its supports.
 
@@ -58,6 +76,13 @@ def consensus(
         splits tie there, a warning says so.
     rooted
         Count clades, with the roots where they were written.
+    lengths
+        "mean" gives each edge its mean length in the trees that have its split. "heights", for
+        rooted clock trees, gives each node its clade's mean height above the youngest leaf. If
+        that puts a clade above its parent, the less frequent of the two moves to the other's
+        height, with a warning. Leaves never move.
+    names
+        New names for the leaves, as for `relabel_trees`.
 
     References
     ----------
@@ -70,20 +95,43 @@ def consensus(
     '(a,b,(c,(d,e)1)0.75);'
     >>> consensus(trees, min_frequency=1).to_newick()
     '(a,b,c,(d,e)1);'
+    >>> consensus(["(a:1,b:1,(c:1,d:1):2);", "(a:3,b:1,(c:1,d:1):4);"], lengths="mean").to_newick()
+    '(a:2,b:1,(c:1,d:1)1:3);'
     """
     min_frequency = _check_frequency(min_frequency)
-    tally, _ = _count([trees], rooted)
-    return consensus_of(tally.splits, tally.frequencies(), min_frequency)
+    return count_sample([trees], rooted, names, lengths).tree(min_frequency)
+
+
+def most_credible_tree(
+    trees: Iterable[TreeLike],
+    *,
+    rooted: bool = False,
+    lengths: str | None = None,
+    names: Names | None = None,
+) -> Tree:
+    """The topology among the trees whose splits have the greatest product of frequencies.
+
+    With ``rooted=True`` this is the maximum clade credibility (MCC) tree. The frequencies are its
+    supports. The arguments are as for `consensus`, but each distinct topology is kept in memory.
+    If several tie, the first is taken, with a warning.
+
+    Examples
+    --------
+    >>> trees = ["((a,c),b,(d,e));", "((a,b),c,(d,e));", "((a,b),d,(c,e));"]
+    >>> most_credible_tree(trees).to_newick(digits=2)
+    '(a,b,(c,(d,e)0.67)0.67);'
+    """
+    return count_sample([trees], rooted, names, lengths, topologies=True).tree()
 
 
 @dataclass(frozen=True)
 class Summary(Public):
-    """What `summarize` found.
+    """What `summarize` found. If some run has but one tree, the trees are not taken as runs.
 
     Attributes
     ----------
     consensus
-        The `consensus` of all the trees.
+        The `consensus` of all the trees or, with ``best=True``, their `most_credible_tree`.
     n_trees
         How many they are.
     asdsf
@@ -92,12 +140,66 @@ class Summary(Public):
         run, if a run has but one tree, and if no split reaches 0.1.
     frequencies
         The part of `split_frequencies` above `min_frequency`, or None unless it was asked for.
+    ess
+        The topological effective sample size: how many independent trees the runs are worth
+        together. Drift within a run lowers it, as does disagreement among runs. It is judged on as
+        many evenly spaced trees of each run, 4,096 at most, and cannot exceed their number. It is
+        None if the trees' weights differ, or if a run has fewer than four trees.
+    n_runs
+        How many runs there are, or 0 if the trees are not taken as runs.
+    largest_difference
+        The most by which two runs differ in the frequency of a split. None for one run.
+    disputed
+        Up to ten splits on which the runs differ most, the worst first, each with its frequency in
+        each run. None for one run.
+    run_distances
+        For each run, the RF distance from `consensus` of evenly spaced trees, in their order.
+    heights
+        With ``lengths="heights"``, that of each node of `consensus`.
+    height_intervals
+        With ``intervals=True``, for each node the shortest interval that holds 95% of its clade's
+        heights (the HPD). It is NaN for a clade that only one tree has.
     """
 
     consensus: Tree
     n_trees: int
     asdsf: float | None
     frequencies: dict[frozenset[str], float] | None
+    # Older pickles lack the fields from here on, and take these defaults.
+    ess: float | None = None
+    n_runs: int = 0
+    largest_difference: float | None = None
+    disputed: dict[frozenset[str], tuple[float, ...]] | None = field(default=None, hash=False)
+    run_distances: tuple[tuple[int, ...], ...] = field(default=(), repr=False)
+    heights: tuple[float, ...] | None = field(default=None, repr=False)
+    height_intervals: tuple[tuple[float, float], ...] | None = field(default=None, repr=False)
+
+    @cached_property
+    def run_frequencies(self) -> tuple[dict[frozenset[str], float], ...] | None:
+        """For each run, its `split_frequencies`. None if the trees are not taken as runs.
+
+        Splits are left out if they reach neither 0.01 in some run nor `min_frequency` in all the
+        trees. The sets of labels are made when they are first asked for.
+        """
+        list_runs = vars(self).get("_list_runs")
+        return None if list_runs is None else list_runs()
+
+    @property
+    def runs_agree(self) -> bool | None:
+        """Whether `asdsf` is under 0.01, and `largest_difference` under 0.1. Or None."""
+        if self.asdsf is None:
+            return None
+        return self.asdsf < MOST_ASDSF and (self.largest_difference or 0) < MOST_DIFFERENCE
+
+    @property
+    def converged(self) -> bool | None:
+        """Whether the runs agree, and `ess` is 200 or more. None if that cannot be judged."""
+        return self.runs_agree and (None if self.ess is None else self.ess >= LEAST_ESS)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = vars(self) | {"run_frequencies": self.run_frequencies}
+        state.pop("_list_runs", None)
+        return state
 
 
 def summarize(
@@ -106,6 +208,10 @@ def summarize(
     min_frequency: float = 0.5,
     rooted: bool = False,
     frequencies: bool = False,
+    lengths: str | None = None,
+    best: bool = False,
+    intervals: bool = False,
+    names: Names | None = None,
 ) -> Summary:
     """The `consensus` of several runs of a sampler, and how well they agree, in one pass.
 
@@ -113,10 +219,16 @@ def summarize(
     ----------
     runs
         The trees of each run, after its burn-in. Errors count the trees through all the runs.
-    min_frequency, rooted
+        Trees that differ in `Tree.run`, as in a RevBayes trace, are taken as separate runs.
+    min_frequency, rooted, lengths, names
         As for `consensus`.
     frequencies
         List the splits too. As sets of labels they take far more memory than the tree does.
+    best
+        Give the `most_credible_tree` in place of the consensus.
+    intervals
+        With ``lengths="heights"``, give each height's 95% interval. That keeps every tree's heights
+        in memory.
 
     References
     ----------
@@ -133,124 +245,54 @@ def summarize(
     min_frequency = _check_frequency(min_frequency)
     if isinstance(runs, str) or not isinstance(runs, Iterable):
         raise InputError(f"runs must hold a list of trees for each run, not {quote(runs)}.")
-    tally, by_run = _count(runs, rooted)
-    pooled = tally.frequencies()
-    spread = asdsf(by_run) if len(by_run) > 1 else math.nan
-    return Summary(
-        consensus=consensus_of(tally.splits, pooled, min_frequency),
-        n_trees=tally.n_trees,
-        asdsf=None if math.isnan(spread) else spread,
-        frequencies=_by_split(tally.splits, _above(pooled, min_frequency)) if frequencies else None,
+    if intervals and lengths != "heights":
+        raise InputError('intervals=True needs lengths="heights".')
+    sample = count_sample(
+        runs, rooted, names, lengths, topologies=best, heights=intervals, traces=True
     )
+    tree, splits, pooled = sample.tree(min_frequency), sample.splits, sample.tally.frequencies()
+    by_run, traces = [run.frequencies for run in sample.runs], [run.trace for run in sample.runs]
+    spread, largest = math.nan, None
+    if len(by_run) > 1:
+        spread, largest = asdsf(by_run), compare_chains(by_run)[1]
+    kept = above(pooled, min_frequency)
+    is_in_tree = np.zeros(splits.table.n_numbers, bool)
+    is_in_tree[inner_splits(splits.number(tree), splits.table.n_taxa)] = True
+    summary = Summary(
+        consensus=tree,
+        n_trees=sample.tally.n_trees,
+        asdsf=None if math.isnan(spread) else spread,
+        frequencies=by_split(splits, kept) if frequencies else None,
+        ess=ess_of_traces(traces),
+        n_runs=len(by_run),
+        largest_difference=largest,
+        disputed=_disputed(splits, by_run) if len(by_run) > 1 else None,
+        run_distances=tuple(trace.distances(is_in_tree) for trace in traces),
+        heights=tuple(heights_of(tree).tolist()) if lengths == "heights" else None,
+        height_intervals=sample.height_intervals(tree) if intervals else None,
+    )
+    if by_run:
+        vars(summary)["_list_runs"] = partial(_list_runs, splits, by_run, kept.numbers)
+    return summary
 
 
-def consensus_of(splits: Splits, frequencies: Frequencies, min_frequency: float = 0.5) -> Tree:
-    """`consensus`, for trees that are already counted."""
-    table = splits.table
-    growing = GrowingTree(table)
-    n_nodes_if_binary = 2 * table.n_taxa - 2 + table.rooted
-    sizes, hashes = table.sizes_and_hashes()
-    first_tie = None
-    for group in _groups(_above(frequencies, min_frequency)):
-        if growing.n_nodes >= n_nodes_if_binary:
-            break
-        # Small sides first is quickest. The hash then breaks ties whatever the order of the trees.
-        group = group[np.lexsort((hashes[group], sizes[group]))]
-        if growing.n_nodes > table.n_taxa + 1:
-            group = np.array(growing.compatible(group), np.intc)
-        if growing.add(group.tolist()) and first_tie is None:
-            first_tie = float(frequencies.of(group).max())
-    if first_tie is not None:
-        _warn_of_tie(first_tie)
-    parents, numbers = growing.arrays()
-    supports = np.where(numbers < table.n_taxa, np.nan, frequencies.of(numbers))
-    return _in_label_order(parents, splits.labels, supports.tolist())
+def _list_runs(splits: Splits, runs: list[Frequencies], wanted: Ints) -> tuple[SplitDict, ...]:
+    common = [run.numbers[run.values >= _LEAST_LISTED] for run in runs]
+    listed = np.concatenate([wanted, *common])
+    return tuple(by_splits(splits, [run.taken(np.isin(run.numbers, listed)) for run in runs]))
+
+
+def _disputed(splits: Splits, runs: list[Frequencies]) -> dict[frozenset[str], tuple[float, ...]]:
+    numbers, gaps = differences_among(runs)
+    sizes, hashes = splits.table.sizes_and_hashes()[:, numbers]
+    order = np.lexsort((hashes, sizes, -gaps.round(9)))[:_MOST_DISPUTED]
+    numbers = numbers[order[gaps[order] > TIED]]
+    sides = by_split(splits, Frequencies(numbers, -np.arange(len(numbers), dtype=float)))
+    rows = np.transpose([run.of(numbers) for run in runs]).tolist()
+    return dict(zip(sides, map(tuple, rows), strict=True))
 
 
 def _check_frequency(value: float) -> float:
     if (frequency := check_nonnegative("min_frequency", value)) > 1:
         raise InputError(f"min_frequency must be from 0 to 1, as in 0.95, not {frequency:g}.")
     return frequency
-
-
-def _count(runs: Iterable[Iterable[TreeLike]], rooted: bool) -> tuple[Tally, list[Frequencies]]:
-    """All the trees, and the frequencies in each run unless one is too short to have any."""
-    pooled: Tally | None = None
-    by_run: list[Frequencies] = []
-    are_samples, has_told_of_root, number = True, False, 0
-    for trees in runs:
-        tally = None
-        for tree in each_tree(trees):
-            number += 1
-            pooled = pooled or Tally(Splits(tree.labels, rooted))
-            tally = tally or (Tally(pooled.splits) if are_samples else pooled)
-            has_told_of_root = has_told_of_root or warn_if_unrooted(tree, rooted, "A tree")
-            try:
-                tally.add(pooled.splits.number(tree), tree.weight)
-            except InputError as error:
-                raise located(error, number - 1) from None
-        if pooled and tally and tally is not pooled:
-            pooled.merge(tally)
-        if tally and are_samples and tally.n_trees > 1 and 0 < tally.weight < math.inf:
-            by_run.append(tally.frequencies())
-        else:
-            are_samples, by_run = False, []
-    if pooled is None:
-        raise InputError("There are no trees.")
-    return pooled, by_run
-
-
-def _by_split(splits: Splits, frequencies: Frequencies) -> SplitDict:
-    table, n = splits.table, splits.table.n_taxa
-    sizes, hashes = table.sizes_and_hashes()[:, frequencies.numbers]
-    n_labels = int(np.sum(sizes if table.rooted else np.minimum(sizes, n - sizes), dtype=np.int64))
-    n_bytes = _BYTES_PER_SPLIT * len(sizes) + _BYTES_PER_LABEL * n_labels
-    check_memory(n_bytes, f"The list of {len(sizes):,} splits")
-    everything = frozenset(splits.labels)
-
-    def side(number: int) -> frozenset[str]:
-        labels = frozenset([splits.labels[taxon] for taxon in table.taxa(number)])
-        return labels if table.rooted or 2 * len(labels) < n else everything - labels
-
-    order = np.lexsort((hashes, sizes, -frequencies.values))
-    sides = map(side, frequencies.numbers[order].tolist())
-    return SplitDict(zip(sides, frequencies.values[order].tolist(), strict=True))
-
-
-def _above(frequencies: Frequencies, least: float) -> Frequencies:
-    """The splits that are more frequent than `least`, or are in every tree."""
-    numbers, values = frequencies
-    kept = (values > least * (1 + TIED)) | (values == 1)
-    return Frequencies(numbers[kept], values[kept])
-
-
-def _groups(frequencies: Frequencies) -> Iterator[Ints]:
-    """The majority's splits, which cannot conflict, and then each group of tied splits in turn."""
-    order = np.argsort(-frequencies.values)
-    numbers, values = frequencies.numbers[order], frequencies.values[order]
-    is_first = (values[1:] < values[:-1] * (1 - TIED)) & (values[1:] <= 0.5 * (1 + TIED))
-    for start, stop in pairwise([0, *(1 + np.flatnonzero(is_first)), len(numbers)]):
-        yield numbers[start:stop]
-
-
-def _warn_of_tie(frequency: float) -> None:
-    level = f"{np.ceil(frequency * (1 - TIED) * 10**6) / 10**6:g}"
-    purpose = f"{level} leaves them out."
-    warn(
-        f"Conflicting splits tie at a frequency of {level}, so the choice among them was "
-        "arbitrary, and no edge with that support or less is a finding.",
-        hint=Hint(f"min_frequency={purpose}", f"--min-frequency {purpose}"),
-    )
-
-
-def _in_label_order(parents: Ints, labels: tuple[str, ...], supports: list[float]) -> Tree:
-    """The tree with its subtrees in the order of their first labels. The leaves come first."""
-    above, order, is_placed = parents.tolist(), [], [False] * len(parents)
-    for node in range(len(labels)):
-        while node >= 0 and not is_placed[node]:
-            order.append(node)
-            is_placed[node], node = True, above[node]
-    places = np.append(np.argsort(order), -1)
-    return Tree.from_parents(
-        places[parents[order]], labels, supports=[supports[node] for node in order]
-    )

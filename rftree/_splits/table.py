@@ -12,9 +12,8 @@ from rftree._base.arguments import Floats, Ints
 from rftree._base.errors import Hint, InputError
 from rftree._base.labels import taxa_of
 from rftree._kernels.splits.table import SplitTable
-from rftree._kernels.splits.taxa import TaxonIndex
 from rftree._kernels.text import newick
-from rftree._splits.leaves import THIS_AND_FIRST, different_leaves
+from rftree._leaves import THIS_AND_FIRST, Taxa, different_leaves
 from rftree._tree import TreeLike, as_tree
 
 TIED = 1e-9  # frequencies this close, relatively, differ only by the rounding of summed weights
@@ -35,14 +34,14 @@ class Splits:
         named = sorted(zip(taxa_of(labels), labels, strict=True))
         self.labels = tuple(label for _, label in named)
         self.table = SplitTable(len(named), bool(rooted))
-        self._taxa = TaxonIndex({name: i for i, names in enumerate(named) for name in names})
+        self._taxa = Taxa(self.labels)
 
     def taxa(self, labels: tuple[str, ...]) -> Ints | None:
         """The place of each of a tree's labels in `self.labels`, or None if the leaves differ."""
         if len(labels) != len(self.labels):
             return None
         taxa = self._taxa.find(labels)
-        return self._taxa.find(taxa_of(labels)) if taxa is None else taxa
+        return None if taxa.min() < 0 else taxa
 
     def number(self, tree: TreeLike, hint: Hint | None = _USE_SUPERTREE) -> Ints:
         """The number of the split above each node; -1 at the root. `hint` is for other leaves."""
@@ -62,11 +61,20 @@ class Splits:
         return None if taxa is None else self.table.number(parents, taxa)
 
 
+def inner_splits(numbers: Ints, n_taxa: int) -> Ints:
+    """From `Splits.number`, each non-trivial split once, in increasing order."""
+    inner = np.sort(numbers[numbers >= n_taxa])
+    return np.append(inner[:1], inner[1:][inner[1:] != inner[:-1]])
+
+
 class Frequencies(NamedTuple):
     """The non-trivial splits that occur in some trees, by increasing number."""
 
     numbers: Ints
     values: Floats
+
+    def taken(self, is_kept: np.ndarray) -> Frequencies:
+        return Frequencies(self.numbers[is_kept], self.values[is_kept])
 
     def of(self, numbers: Ints) -> Floats:
         """The frequency of each of these splits, which is 0 if it does not occur or is trivial."""
@@ -108,5 +116,9 @@ class Tally:
         return Frequencies(numbers.astype(np.intc), self._weights[numbers] / self.weight)
 
     def _make_room(self) -> None:
-        if (needed := self.splits.table.n_numbers) > len(self._weights):
-            self._weights = np.pad(self._weights, (0, 2 * needed - len(self._weights)))
+        self._weights = with_room(self._weights, self.splits.table.n_numbers)
+
+
+def with_room(sums: Floats, needed: int) -> Floats:
+    """The same sums, with zeros after them if they are too few."""
+    return sums if needed <= len(sums) else np.pad(sums, (0, 2 * needed - len(sums)))

@@ -14,8 +14,10 @@ from rftree.plot._comparisons import comparison, comparisons, matrix
 from rftree.plot._fit import concordance, fit
 from rftree.plot._law import distribution, normalizer
 from rftree.plot._quartets import quartets
+from rftree.plot._runs import runs
 from rftree.plot._tanglegram import tanglegram
 from rftree.plot._trace import trace
+from rftree.plot._tree_space import tree_space
 from rftree.plot._trees import tree
 
 __all__ = [
@@ -27,7 +29,9 @@ __all__ = [
     "matrix",
     "normalizer",
     "quartets",
+    "runs",
     "tanglegram",
     "trace",
     "tree",
+    "tree_space",
 ]
