@@ -33,7 +33,7 @@ from rftree._leaves import Names
 from rftree._species.forest import Forest
 from rftree._species.genes import Genes
 from rftree._species.packed import Packed
-from rftree._species.search import QUICK, THOROUGH, Search
+from rftree._species.search import MOST_SHAKES, Search, usual_patience
 from rftree._species.start import Guide, first_tree
 from rftree._species.support import QuartetSupport, measure, warn_of_untested
 from rftree._tree import Gene, Tree, TreeLike, star
@@ -153,11 +153,10 @@ def species_tree(
     check_progress(progress)
     report = progress or (lambda done, total: None)
 
-    data = Genes(genes, names, weighting)
+    data = Genes(genes, names, weighting, n_threads)
     if outgroup is not None:
         outgroup = [outgroup] if isinstance(outgroup, str) else list(outgroup)
-        for name in outgroup or [[]]:
-            star(data.labels).reroot(name)  # refuses a wrong name now, and not after the search
+        star(data.labels).reroot(outgroup)  # refuses a wrong name now, and not after the search
     if len(data.labels) < 4:
         return _summarize(star(data.labels), data, [], outgroup, 1)
     is_joined = data.check_overlap()
@@ -167,7 +166,8 @@ def species_tree(
     guide = problem.guide
     if start is not None:
         guide = Guide.of(_on_known_species(start, data, "start"), data.taxa)
-    search = _begin(problem, guide, clock.share(0.5) if n_replicates else clock, n_threads)
+    own_clock = clock.share(0.5) if n_replicates else clock
+    search = _begin(problem._replace(weighted=data.scored), guide, own_clock, n_threads)
     if start is not None and backbone is not None:
         first = search.best.to_tree(data.labels).restrict(backbone.labels)
         if distance(first, backbone) > first.n_splits - backbone.n_splits:
@@ -179,10 +179,12 @@ def species_tree(
         in_order = [replicates[number] for number in sorted(replicates)]
         return _summarize(search.best.to_tree(data.labels), data, in_order, outgroup, n_threads)
 
-    total = THOROUGH.most_shakes + n_replicates
+    total = MOST_SHAKES + n_replicates
     with handing_over(result):
         search.run(
-            THOROUGH, np.random.default_rng(draw_seed(generator)), lambda n: report(n, total)
+            usual_patience(data.weighted),
+            np.random.default_rng(draw_seed(generator)),
+            lambda n: report(n, total),
         )
         if n_replicates:
             with open_workers(executor, n_threads) as workers:
@@ -204,11 +206,10 @@ def replicate(problem: Problem, clock: Clock, seed: int) -> Tree | None:
     if clock.is_over():
         return None
     rng, n_genes = np.random.default_rng(seed), problem.n_genes
-    drawn = problem.weighted.reweighted(
-        np.bincount(rng.integers(n_genes, size=n_genes), None, n_genes)
-    )
+    counts = np.bincount(rng.integers(n_genes, size=n_genes), minlength=n_genes)
+    drawn = problem.weighted.reweighted(counts.astype(float))
     search = _begin(problem._replace(weighted=drawn), problem.guide, clock, 1)
-    search.run(QUICK, rng)
+    search.run(1, rng)
     if clock.is_over():  # a search that was cut short would lower the supports
         return None
     present = [problem.labels[species] for species in drawn.species()]
@@ -217,6 +218,7 @@ def replicate(problem: Problem, clock: Clock, seed: int) -> Tree | None:
 
 def _begin(problem: Problem, guide: Guide | None, clock: Clock, threads: int) -> Search:
     genes = problem.weighted
+    genes = replace(genes, weights=genes.weights / (genes.weights.max() or 1))  # for floats' range
     start = first_tree(genes.first(problem.n_single_copy), len(problem.labels), guide, threads)
     return Search(genes, problem.constraint, start, clock, threads)
 

@@ -3,12 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rftree._base.arguments import Floats, Ints
 from rftree._species.packed import Packed, pack
 from rftree._tree import Tree, inner_labels
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+_HUGE = 1e100  # a length past it is cut, so that no sum overflows
 
 
 class Forest:
@@ -31,7 +37,7 @@ class Forest:
         n_children = np.bincount(self.parents[self.is_edge], minlength=len(local))
         self.species = np.full(len(local), -1, np.intc)
         self.species[n_children == 0] = np.concatenate(leaf_sets)
-        self.lengths = np.concatenate([tree.lengths for tree in trees])
+        self.lengths = np.concatenate([tree.lengths for tree in trees]).clip(-_HUGE, _HUGE)
         self.supports = np.full(len(local), np.nan)
         for tree, first in zip(trees, self.firsts.tolist(), strict=True):
             if any(inner_labels(tree)):
@@ -52,7 +58,7 @@ class Forest:
         self.weights = np.array([tree.weight for tree in trees], float)
         self.origins = np.array(origins, np.intc)
 
-    def count(self, values: Floats) -> Floats:
+    def count(self, values: ArrayLike) -> Floats:
         """For each tree, the sum over its nodes."""
         return np.asarray(np.add.reduceat(values, self.firsts, dtype=float))
 
@@ -65,7 +71,7 @@ class Forest:
             self.species,
             np.ones(len(self.species)) if are_copies else self._shares(),
             np.where(self.is_edge, decays, 1.0),
-            np.where(self.is_inner, supports, 0.0),
+            np.where(self.is_edge, supports, 0.0),
             self.weights,
             self.origins,
         )

@@ -11,12 +11,11 @@ from rftree._base.errors import Hint, InputError, Nth, located, name_a_few, warn
 from rftree._io.fields import Fields
 from rftree._leaves import Names, Renaming, Taxa
 from rftree._species.forest import Forest
+from rftree._species.sparse import distance_trees
 from rftree._species.weighting import WEIGHTINGS, Weighting
-from rftree._supertree.model import overlap
+from rftree._supertree.model.overlap import merge_overlapping
 from rftree._tree import Family, Gene, Tree, TreeLike, as_tree, each_gene, inner_labels, whole_tree
 from rftree._tree.family import family_of
-
-merge_overlapping = getattr(overlap, "merge_overlapping", None) or overlap._merge
 
 MAX_SPECIES = 10_000
 
@@ -27,9 +26,12 @@ _NAME_THE_SPECIES = Hint(
 
 
 class Genes:
-    """A family counts twice in `weighted`: as it is, and cut into single-copy trees."""
+    """`plain` has the trees, with each family cut into single-copy trees. `weighted` has those and
+    then the whole families, and `scored` adds any distance trees."""
 
-    def __init__(self, genes: Iterable[Gene], names: Names | None, weighting: str) -> None:
+    def __init__(
+        self, genes: Iterable[Gene], names: Names | None, weighting: str, threads: int = 1
+    ) -> None:
         check_choice("weighting", weighting, WEIGHTINGS)
         self.taxa = Taxa()
         self._renaming = None if names is None else Renaming(names, strict=True)
@@ -49,7 +51,11 @@ class Genes:
             whole = Forest(
                 [trees[i] for i in families], [self.leaf_sets[i] for i in families], families
             )
-            self.weighted = self.weighted.joined(self.weighting.weigh(whole, are_families=True))
+            self.weighted = self.weighted.joined(self.weighting.weigh_families(whole))
+        is_measured = self.weighting.uses_lengths and not families and len(self.labels) > 3
+        extra = distance_trees(forest, self.taxa, threads) if is_measured else None
+        self.uses_distances = extra is not None
+        self.scored = self.weighted if extra is None else self.weighted.joined(extra)
 
     def _read(self, genes: Iterable[Gene]) -> tuple[list[Tree | Family], list[Ints]]:
         given, leaf_sets = list(each_gene(genes)), []

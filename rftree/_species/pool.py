@@ -6,53 +6,71 @@ from itertools import accumulate
 
 import numpy as np
 
+from rftree._base.arguments import Ints
 from rftree._species.packed import Packed
 from rftree._species.ring import Ring, following
+
+Division = tuple[int, int]  # a clade and its lesser child, each with a bit for each species
+
+_ROUNDING = 1e-12
 
 
 class Pool:
     """A tree's score is a sum over its inner nodes, so dynamic programming finds the best mixture.
 
-    Trees hang from species 0, and a clade is an integer with a bit for each of its species.
+    A node that all the trees have is in every mixture, so it is not scored.
     """
 
-    def __init__(self, genes: Packed, threads: int) -> None:
+    def __init__(self, genes: Packed, first: Ring, threads: int) -> None:
         self.genes, self.threads = genes, threads
-        self._divisions: dict[int, dict[int, float]] = {}  # clade: {its lesser child: score}
+        self._first, self._shared = first, _divisions(first)
+        self._scores = dict.fromkeys(self._shared, 0.0)
+        self._best = list(self._shared)
 
-    def add(self, ring: Ring) -> None:
-        bits = (1 << species for species in np.argsort(ring.circle.positions).tolist())
-        before = [0, *accumulate(bits)]
-        upward = np.flatnonzero(~ring.points_down()[: ring.n_inner_slots]).astype(np.intc)
-        left = following(upward)
-        arcs = ring.arcs[np.column_stack([upward, left, following(left)])]
-        new = {}
-        for node, (end, middle, start) in enumerate(arcs[:, [0, 2, 1], 0].tolist()):
-            clade = before[end or -1] - before[start]
-            child = before[middle] - before[start]
-            child = min(child, clade - child)
-            if child not in self._divisions.get(clade, ()):
-                new[node] = clade, child
-        turns = arcs[list(new)][:, [[0, 1, 2], [1, 2, 0], [2, 0, 1]]].reshape(-1, 3, 2)
-        sums = self.genes.sums("pairs", ring.circle, turns, self.threads)[:, 0]
-        scores = sums.reshape(-1, 3).sum(axis=1) / 4  # at two nodes, and twice at each
-        for (clade, child), score in zip(new.values(), scores.tolist(), strict=True):
-            self._divisions.setdefault(clade, {})[child] = score
-
-    def best(self) -> tuple[Ring, float]:
-        scores: dict[int, float] = {}
-        chosen = {}
-        for clade in sorted(self._divisions):  # children come first
-            scores[clade], chosen[clade] = max(
-                (score + scores.get(child, 0) + scores.get(clade - child, 0), child)
-                for child, score in self._divisions[clade].items()
-            )
-        clades = [top := max(chosen)]
-        for clade in clades:
-            clades += (c for c in (chosen[clade], clade - chosen[clade]) if c in chosen)
-        clades.reverse()
-        n = top.bit_length()
+    def add(self, ring: Ring) -> Ring | None:
+        """The best mixture, if that is now a better one."""
+        divisions = _divisions(ring)
+        lost = [division for division in self._shared if division not in divisions]
+        self._score(self._first, {division: self._shared.pop(division) for division in lost})
+        self._score(ring, {key: arcs for key, arcs in divisions.items() if key not in self._scores})
+        best = self._best_mixture()
+        new, old = (sum(map(self._scores.__getitem__, tree)) for tree in (best, self._best))
+        if new <= old * (1 + _ROUNDING):
+            return None
+        self._best, n = best, ring.n_species
         nodes = {1 << species: species for species in range(n)}
-        nodes.update(zip(clades, range(n, 2 * n - 2), strict=True))
-        joins = [(nodes[chosen[clade]], nodes[clade - chosen[clade]]) for clade in clades]
-        return Ring.from_joins([*joins, (0, nodes[top])]), scores[top]
+        nodes.update((clade, node) for node, (clade, _) in enumerate(best, n))
+        joins = [(nodes[child], nodes[clade - child]) for clade, child in best]
+        return Ring.from_joins([*joins, (0, 2 * n - 3)])
+
+    def _score(self, ring: Ring, divisions: dict[Division, Ints]) -> None:
+        arcs = np.array(list(divisions.values()), np.intc).reshape(-1, 3, 2)
+        turns = arcs[:, [[0, 1, 2], [1, 2, 0], [2, 0, 1]]].reshape(-1, 3, 2)
+        sums = self.genes.sums("pairs", ring.circle, turns, self.threads)[:, 0]
+        self._scores.update(zip(divisions, sums.reshape(-1, 3).sum(axis=1).tolist(), strict=True))
+
+    def _best_mixture(self) -> list[Division]:
+        """Children come before their parents."""
+        totals: dict[int, float] = {}
+        chosen = {}
+        for (clade, child), score in sorted(self._scores.items()):
+            total = score + totals.get(child, 0) + totals.get(clade - child, 0)
+            if total > totals.get(clade, -1):
+                totals[clade], chosen[clade] = total, child
+        clades = [max(chosen)]
+        for clade in clades:
+            clades += (part for part in (chosen[clade], clade - chosen[clade]) if part in chosen)
+        return [(clade, chosen[clade]) for clade in reversed(clades)]
+
+
+def _divisions(ring: Ring) -> dict[Division, Ints]:
+    """The three arcs of each inner node, with the tree hung from species 0."""
+    bits = (1 << species for species in np.argsort(ring.circle.positions).tolist())
+    before = [0, *accumulate(bits)]
+    upward = np.flatnonzero(~ring.points_down()[: ring.n_inner_slots]).astype(np.intc)
+    arcs = ring.arcs[np.column_stack([upward, following(upward), following(following(upward))])]
+    divisions = {}
+    for node, (end, start, middle) in zip(arcs, arcs[:, :, 0].tolist(), strict=True):
+        clade, child = before[end or -1] - before[start], before[middle] - before[start]
+        divisions[clade, min(child, clade - child)] = node
+    return divisions

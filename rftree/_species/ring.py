@@ -93,7 +93,7 @@ class Ring:
 
 def following(slots: Slots) -> Slots:
     """The next slot of the same inner node. Its side is the next arc."""
-    return slots + 1 - 3 * (slots % 3 == 2)
+    return slots - slots % 3 + (slots + 1) % 3
 
 
 def _link(links: list[int], first: int, second: int) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,20 +12,18 @@ from rftree._species.pool import Pool
 from rftree._species.ring import Ring
 from rftree._species.slides import Reach, Slider
 
-SWAPS = Reach(radius=1, beam=2, least_ratio=0)
-NEAR = Reach(radius=4, beam=2, least_ratio=0.5)
-FAR = Reach(radius=25, beam=4, least_ratio=0.3)
-SHAKE = (3, 0.5, 0.5)
+MOST_SHAKES = 40
+_SWAPS = Reach(radius=1, beam=2, least_ratio=0)
+_NEAR = Reach(radius=4, beam=2, least_ratio=0.5)
+_FAR = Reach(radius=25, beam=4, least_ratio=0.3)
+_ROUNDS_PER_SHAKE = 3
+_LEAST_LUCK = 0.2  # a shake may make a slide that gains only this share of what it loses
 _ROUNDING = 1e-5  # of single-precision sums: a smaller relative gain is no gain
 
 
-class Effort(NamedTuple):
-    patience: int  # shakes in a row that find nothing better, before the search ends
-    most_shakes: int
-
-
-THOROUGH = Effort(patience=8, most_shakes=40)
-QUICK = Effort(patience=1, most_shakes=3)  # for a bootstrap replicate
+def usual_patience(genes: Packed) -> int:
+    """So many genes that a shake is slow also leave few edges in doubt."""
+    return 10 if len(genes.nodes) < 10**6 else 4
 
 
 class Search:
@@ -35,46 +32,40 @@ class Search:
     def __init__(
         self, genes: Packed, constraint: Packed | None, start: Ring, clock: Clock, threads: int
     ) -> None:
-        self.best = start
+        self.best, self.clock = start, clock
         self.slider = Slider(genes, constraint, start.n_species, clock, threads)
-        self.pool = Pool(genes, threads)
 
     def run(
         self,
-        effort: Effort,
+        patience: int,
         rng: np.random.Generator,
         progress: Callable[[int], object] = lambda _: None,
     ) -> None:
+        """It ends when `patience` shakes in a row find nothing better."""
+        progress(0)
         self._improve_best()
-        score, n_failures = self._mix_in(self.best), 0
-        for n_shakes in range(effort.most_shakes):
-            progress(n_shakes)
-            if n_failures == effort.patience or self.slider.clock.is_over():
-                return
+        pool, n_failures = Pool(self.slider.genes, self.best, self.slider.threads), 0
+        for n_shakes in range(1, MOST_SHAKES + 1):
             ring = self._shaken(self.best, rng)
-            while (better := self._step(ring, SWAPS, NEAR)) is not None:
+            while (better := self._step(ring, _SWAPS, _NEAR)) is not None:
                 ring = better
-            n_failures += 1
-            if self._mix_in(ring) > score * (1 + 1e-12):
+            if self.clock.is_over():
+                return
+            if (mixture := pool.add(ring)) is not None:
+                self.best, n_failures = mixture, 0
                 self._improve_best()
-                score, n_failures = self._mix_in(self.best), 0
+                self.best = pool.add(self.best) or self.best
+            elif (n_failures := n_failures + 1) == patience:
+                return
+            progress(n_shakes)
 
     def _improve_best(self) -> None:
-        while (better := self._step(self.best, SWAPS, NEAR, FAR)) is not None:
+        while (better := self._step(self.best, _SWAPS, _NEAR, _FAR)) is not None:
             self.best = better
-
-    def _mix_in(self, ring: Ring) -> float:
-        if self.slider.clock.is_over():
-            return 0
-        self.pool.add(ring)
-        self.best, score = self.pool.best()
-        return score
 
     def _step(self, ring: Ring, *reaches: Reach) -> Ring | None:
         """The tree after the best slides of the first reach that has a gain."""
         for reach in reaches:
-            if self.slider.clock.is_over():
-                break
             slides = self.slider.slides(ring, reach)
             gains = slides.gained - slides.lost
             rows = np.flatnonzero(gains > _ROUNDING * slides.lost)
@@ -84,10 +75,9 @@ class Search:
 
     def _shaken(self, ring: Ring, rng: np.random.Generator) -> Ring:
         """Slides at random, all over the tree, among those that lose little."""
-        for _ in range(SHAKE[0]):
-            slides = self.slider.slides(ring, NEAR if SHAKE[2] else SWAPS)
-            luck = rng.uniform(SHAKE[1], 1, len(slides.lost))
-            ring = ring.moved(
-                slides.apart(rng.permutation(np.flatnonzero(slides.gained >= luck * slides.lost)))
-            )
+        for _ in range(_ROUNDS_PER_SHAKE):
+            slides = self.slider.slides(ring, _NEAR)
+            luck = rng.uniform(_LEAST_LUCK, 1, len(slides.lost))
+            rows = np.flatnonzero(slides.gained >= luck * slides.lost)
+            ring = ring.moved(slides.apart(rng.permutation(rows)))
         return ring

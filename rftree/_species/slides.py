@@ -38,7 +38,7 @@ class Slides(NamedTuple):
     before: Ints  # the slide that is one step shorter, or -1
 
     def take(self, rows: NDArray[np.intp]) -> Slides:
-        return Slides(*(column[rows] for column in self))
+        return Slides._make(column[rows] for column in self)
 
     def apart(self, ranked: NDArray[np.intp]) -> Iterator[tuple[int, int]]:
         """Those whose paths meet none before them. The gains of such moves add up."""
@@ -61,7 +61,6 @@ class Slider:
         self, genes: Packed, constraint: Packed | None, n_species: int, clock: Clock, threads: int
     ) -> None:
         self.genes, self.constraint, self.clock, self.threads = genes, constraint, clock, threads
-        self.n_queries = 0  # that were not remembered
         self._keys = np.random.default_rng(0).integers(2**64, size=n_species, dtype=np.uint64)
         self._known: dict[int, float] = {}
 
@@ -73,7 +72,7 @@ class Slider:
         front = Slides(subtrees, np.tile(slots, 2), zeros, zeros, np.full_like(subtrees, -1))
         rows, n_rows = front.before, 0
         found = [front.take(np.arange(0))]
-        for _ in range(reach.radius):
+        for _ in range(0 if self.clock.is_over() else reach.radius):
             going = _best_few(front, ring, reach)
             front, rows = front.take(going), rows[going]
             left = following(ring.links[front.targets])
@@ -127,7 +126,6 @@ class Slider:
             self._known.update(
                 zip(keys[rows].ravel().tolist(), found.ravel().tolist(), strict=True)
             )
-        self.n_queries += len(new)
         sums[unknown] = self._recall(keys[unknown])
         return sums
 

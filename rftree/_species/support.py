@@ -43,6 +43,8 @@ class QuartetSupport(Record):
         None if they were not used.
     uses_lengths
         Whether the genes' lengths were used for `score`.
+    uses_distances
+        Whether the genes lack most species, so that trees from their lengths add to `score`.
     """
 
     tree: Tree
@@ -50,6 +52,7 @@ class QuartetSupport(Record):
     counts: Floats = field(repr=False)
     support_scale: str | None = None
     uses_lengths: bool = False
+    uses_distances: bool = False
 
     @property
     def n_genes(self) -> Floats:
@@ -78,8 +81,9 @@ class QuartetSupport(Record):
     @property
     def lengths(self) -> Floats:
         """The length of each edge in coalescent units, from the first frequency."""
-        frequency = self.counts[:, 0] / (self.counts.sum(axis=1) + 1)
-        return np.asarray(np.maximum(-np.log(1.5 * (1 - frequency)), 0) + 0.0)
+        # The rivals have 2/3 exp(-length) of the votes, and the prior gives them one more.
+        rivals = (self.counts[:, 1:].sum(axis=1) + 1) / (self.counts.sum(axis=1) + 1)
+        return np.asarray(np.maximum(np.log(2 / 3 / rivals), 0))
 
     @property
     def edges(self) -> Ints:
@@ -156,7 +160,7 @@ def quartet_support(
     """
     n_threads = count_threads(threads)
     check_progress(progress)
-    data = Genes(genes, names, weighting)
+    data = Genes(genes, names, weighting, n_threads)
     tree = data.tree_of_species(tree)
     is_matched = _check_leaves(tree, data)
     support = measure(tree, data, n_threads)
@@ -177,13 +181,13 @@ def measure(tree: Tree, genes: Genes, threads: int) -> QuartetSupport:
     positions = np.full(len(genes.labels), tree.n_leaves, np.intc)
     positions[species[species >= 0]] = np.flatnonzero(species >= 0)
     circle, parts = Circle(positions, tree.n_leaves), Parts(tree)
-    pairs = genes.weighted.sums("pairs", circle, parts.around_nodes(), threads)
+    pairs = genes.scored.sums("pairs", circle, parts.around_nodes(), threads)
     nodes, sides = parts.around_edges()
     counts = np.full((len(tree.parents), 3), np.nan)
     counts[nodes] = genes.plain.sums("shares", circle, parts.arcs[sides], threads)[:, ::-1]
-    used = genes.weighting
+    used = genes.weighting.support_scale, genes.weighting.uses_lengths, genes.uses_distances
     score = float(pairs[:, 0].sum() / 4)
-    return QuartetSupport(tree, score, counts, used.support_scale, used.uses_lengths)
+    return QuartetSupport(tree, score, counts, *used)
 
 
 def warn_of_untested(support: QuartetSupport) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from rftree._base.arguments import Floats
@@ -14,7 +16,8 @@ from rftree._tree import Tree, depths_of
 WEIGHTINGS = ("auto", "topology")
 
 DECAY = 0.75  # of a quartet's weight, for each edge in its arms
-FAMILY_DECAY = 0.6  # less, so that the near quartets of a whole family are mostly orthologs
+_FAMILY_DECAY = 0.55  # less, so that the near quartets of a whole family are mostly orthologs
+_FAMILY_WEIGHT = 4.0  # of a whole family, beside its single-copy trees
 _LONGEST = 3.0  # substitutions per site: longer edges are saturated, and count as this
 _LEAST_ABAYES = 0.325  # a third, after rounding
 _MOST_CHECKED = 20  # genes, to see whether they are dated
@@ -71,16 +74,20 @@ class Weighting:
                     about=about,
                 )
 
-    def weigh(self, forest: Forest, *, are_families: bool = False) -> Packed:
+    def weigh(self, forest: Forest) -> Packed:
         """An edge that lacks a support or a length gets the mean of those that have one."""
-        decays: float | Floats = FAMILY_DECAY if are_families else DECAY
-        if self.uses_lengths:
-            decays = decays * np.exp(-_filled(np.clip(forest.lengths, 0, _LONGEST)))
+        lengths = _filled(np.clip(forest.lengths, 0, _LONGEST)) if self.uses_lengths else 0.0
+        return forest.packed(DECAY * np.exp(-lengths), self._supports(forest))
+
+    def weigh_families(self, forest: Forest) -> Packed:
+        whole = forest.packed(_FAMILY_DECAY, self._supports(forest), are_copies=True)
+        return replace(whole, weights=_FAMILY_WEIGHT * whole.weights)
+
+    def _supports(self, forest: Forest) -> float | Floats:
         if self.support_scale is None:
-            return forest.packed(decays, are_copies=are_families)
+            return 1.0
         fractions = forest.supports / self._most[forest.origins][forest.trees]
-        supports = np.clip((fractions - self._least) / (1 - self._least), 0, 1)
-        return forest.packed(decays, _filled(supports), are_copies=are_families)
+        return _filled(np.clip((fractions - self._least) / (1 - self._least), 0, 1))
 
 
 def _filled(values: Floats) -> Floats:
@@ -113,5 +120,5 @@ def _has_substitutions(forest: Forest, trees: list[Tree]) -> bool:
 
 
 def _is_ultrametric(tree: Tree) -> bool:
-    depths = depths_of(tree.parents, tree.lengths)[tree.is_leaf]
+    depths = depths_of(tree.parents, tree.lengths.clip(0, 1e100))[tree.is_leaf]
     return bool(depths.min() > 0.999 * depths.max())

@@ -77,6 +77,14 @@ def test_leaves_that_share_a_species(run, flags, families):
         assert rftree.distance(run(f"species copies.nwk {flags} {families} {more}"), TRUE) == 0
 
 
+def test_fitted_lengths_are_in_the_genes_units(run):
+    gene = "((a:0.1,b:0.2):0.3,c:0.4,(d:0.5,e:0.6):0.7);"
+    Path("measured.nwk").write_text(gene)
+    out = run("species measured.nwk --fit-lengths --digits 2")
+    assert out == "(a:0.1,b:0.2,(c:0.4,(d:0.5,e:0.6)0.67:0.7)0.67:0.3);\n"
+    assert "needs input trees with a length" in run("species genes.nwk --fit-lengths", 2)
+
+
 def test_a_fault_names_its_file(run):
     Path("more.nwk").write_text("((w,x),y,z);")
     assert "gene 11 is more.nwk, tree 1" in run("species genes.nwk more.nwk", 2)

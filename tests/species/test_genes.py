@@ -56,6 +56,11 @@ def test_negative_lengths_count_as_zero():
     assert result.score == pytest.approx(quartet_support(TREE, [gene.format(0)]).score)
 
 
+def test_a_huge_length_leaves_its_gene_a_weight():
+    gene = "(((a:1e308,b:.1):.1,c:.2):1e308,(d:.3,e:.1):1e308);"
+    assert species_tree([gene]).score > 0
+
+
 def test_genes_that_share_no_species():
     with pytest.raises(InputError, match=r"2 groups with no species in common.*gene 2 has 'w'"):
         species_tree([TREE, "((w,x),y,z);"])

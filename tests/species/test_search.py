@@ -4,6 +4,7 @@ import pickle
 import random
 import re
 from concurrent.futures import ProcessPoolExecutor
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -140,6 +141,27 @@ def test_an_interruption_hands_over_the_best_tree():
 def test_ctrl_c():
     setup = "genes = [rftree.shapes.yule(400, rng=i) for i in range(100)]"
     assert_interruptible(setup, "rftree.species_tree(genes, bootstrap=1000)")
+
+
+def test_distances_settle_what_no_quartet_tests():
+    """No gene has all of a, b and c, but a and b are the nearest."""
+    true = rftree.as_tree(
+        "(((a:.01,b:.01):.3,c:.3):.1,((d:.1,e:.2):.1,f:.1):.1,((g:.1,h:.2):.1,(i:.1,j:.2):.2):.1);"
+    )
+    quintets = (taxa for taxa in combinations(true.labels, 5) if not set("abc") <= set(taxa))
+    genes = [true.restrict(taxa) for taxa in quintets]
+    result = species_tree(genes, start="((a,c),b,d);", rng=1)
+    assert result.support.uses_distances
+    assert rftree.distance(result.tree, true) == 0
+    assert result.score == quartet_support(result.tree, genes).score
+    assert not quartet_support(true, genes, weighting="topology").uses_distances
+
+
+@pytest.mark.parametrize("weight", ["1e-60", "1e60"])
+def test_the_scale_of_the_weights_does_not_matter(weight):
+    genes = [f"[&W {weight}] ((a,b),c,(d,e));"]
+    result = species_tree(genes, start="((a,d),c,(b,e));")
+    assert rftree.distance(result.tree, genes[0]) == 0
 
 
 def test_samples_of_a_species():

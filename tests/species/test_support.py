@@ -4,6 +4,8 @@ import math
 import pickle
 import random
 import re
+import shutil
+import subprocess
 from itertools import product
 
 import numpy as np
@@ -11,8 +13,10 @@ import pytest
 from scipy.integrate import quad
 
 import rftree
+from benchmarks.yardstick import coalescent
 from rftree import InputError, InputWarning, quartet_support
 from rftree._species.weighting import DECAY
+from rftree._tree import inner_labels
 from tests.helpers import node_sides
 from tests.species import twin
 
@@ -78,6 +82,24 @@ def test_the_posterior_is_its_integral(counts):
     ]
     assert found.posteriors[2] == pytest.approx(chances[0] / sum(chances))
     assert found.lengths[2] == pytest.approx(max(-math.log(1.5 * (1 - counts[0] / (n + 1))), 0))
+
+
+@pytest.mark.skipif(not shutil.which("astral4"), reason="needs ASTRAL-IV on PATH")
+def test_complete_binary_genes_agree_with_astral(tmp_path):
+    genes, true = coalescent.problem(10, 30, 1)
+    (tmp_path / "genes").write_text("\n".join(genes) + "\n")
+    (tmp_path / "tree").write_text(true + "\n")
+    command = ["astral4", "-u", "2", "-C", "-c", "tree", "-i", "genes", "-o", "scored"]
+    subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
+    tree = rftree.read_tree(tmp_path / "scored")
+    found = quartet_support(tree, genes)
+    assert len(found.edges) == 7
+    for node in found.edges:
+        theirs = {k: float(v) for k, v in re.findall(r"(\w+)=([^;\]]+)", inner_labels(tree)[node])}
+        first, *rivals = found.frequencies[node]
+        ours = first, max(rivals), found.posteriors[node], found.lengths[node]
+        expected = theirs["q1"], max(theirs["q2"], theirs["q3"]), theirs["pp1"], theirs["CULength"]
+        assert ours == pytest.approx(expected, abs=1e-5)
 
 
 def test_posteriors_do_not_underflow():
