@@ -302,9 +302,9 @@ class SupertreeModel(Public):
     ) -> SupertreeResult:
         """Search for the best supertree. This is a heuristic: it proves no tree optimal.
 
-        Each restart builds a tree, regrafts its subtrees, and ends once 10 rounds in a row bring
-        no gain or its allowance of moves is spent. If Ctrl-C or a failing worker ends the search,
-        the exception holds the best result so far, or None, as its attribute ``result``.
+        Each restart builds a tree, regrafts its subtrees, and ends once its rounds stop gaining or
+        its allowance of moves is spent. If Ctrl-C or a failing worker ends the search, the
+        exception holds the best result so far, or None, as its attribute ``result``.
 
         Parameters
         ----------

@@ -38,6 +38,7 @@ def test_supertree(capsys):
 def test_ties_replicates_and_the_summary(capsys):
     Path("genes.nwk").write_text("((a,b),c,(d,(e,f)));\n((a,b),f,x);\n")
     line = "supertree genes.nwk --seed 1 --ties ties.nwk --bootstrap 4 --replicates drawn.nwk"
+    line += " --prior uniform"
     assert main(shlex.split(line)) == 0
     summary = capsys.readouterr().err
     assert (len(rftree.read_trees("ties.nwk")), len(rftree.read_trees("drawn.nwk"))) == (7, 4)

@@ -84,7 +84,7 @@ def sizes(parts: Iterable[Sized]) -> Ints:
 
 def firsts(counts: Ints) -> Ints:
     """Where each of several runs starts, and where the last ends."""
-    return np.append(np.intc(0), np.cumsum(counts, dtype=np.intc))
+    return join([[0], counts.cumsum()])
 
 
 def join(parts: Iterable[Any]) -> Ints:

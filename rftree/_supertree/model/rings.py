@@ -7,7 +7,7 @@ import numpy as np
 from rftree._base.arguments import Ints
 from rftree._kernels.supertree.chain import hash_splits
 from rftree._kernels.supertree.rings import hang_ring
-from rftree._supertree.model.packing import Hung
+from rftree._supertree.model.packing import Hung, join
 from rftree._supertree.model.sources import Sources
 from rftree._tree import Tree, trusted_tree
 
@@ -52,8 +52,7 @@ def ring_arrays(ring: Ints, sources: Sources) -> tuple[Ints, Ints]:
         parents, leaves = hang_ring(ring, sources.root)
     else:  # the first taxon joins the node that hangs from it
         parents, leaves = hang_ring(ring, 0)
-        parents = np.insert(parents + (parents >= 0), 0, len(parents))
-        leaves = np.insert(leaves, 0, 0)
+        parents, leaves = join([[len(parents)], parents + (parents >= 0)]), join([[0], leaves])
     return parents, leaves[leaves >= 0]
 
 
