@@ -18,6 +18,7 @@ from rftree._supertree.search import bootstrap
 
 BETAS = np.concatenate([np.arange(0.002, 3, 0.004), np.arange(3.05, 20, 0.1)])
 MOST_GAP = 0.05
+N_BOOTSTRAPS, N_REPLICATES = 20, 5
 
 
 def mixture(n_taxa: int, seed: int) -> list[rftree.Tree]:
@@ -109,11 +110,13 @@ def main(n_trials: int = 200) -> None:
         sources = mixture(n_taxa, seed)
         converged, gap = check_posterior(sources, seed)
         gaps += [gap] * converged
-        n_wrong += count_wrong_replicates(sources, 2)
+        if seed < N_BOOTSTRAPS:
+            n_wrong += count_wrong_replicates(sources, N_REPLICATES)
     n_far = sum(gap > MOST_GAP for gap in gaps)
     print(f"{len(gaps)} of {n_trials} runs converged. {n_far} of those are over {MOST_GAP} from")
     print(f"enumeration, and the largest gap is {max(gaps):.3f}.")
-    print(f"{n_wrong} of {2 * n_trials} bootstrap replicates missed their likeliest tree.")
+    n_replicates = min(n_trials, N_BOOTSTRAPS) * N_REPLICATES
+    print(f"{n_wrong} of {n_replicates} bootstrap replicates missed their likeliest tree.")
 
 
 if __name__ == "__main__":

@@ -141,7 +141,7 @@ class _Ratchet:
             if is_perturbed:
                 self.perturb(sectors, walk)
             is_sharp = sectors.climb(walk, IDLE_SWEEPS if is_whole else 1)
-        return is_whole and is_sharp
+        return is_sharp
 
     def scan_large_sectors(self, sectors: SectorialSearch) -> None:
         """For the moves that are too long for a small sector."""

@@ -16,6 +16,7 @@ from rftree._base.arguments import Ints, draw_seed
 from rftree._base.clock import Clock
 from rftree._kernels.supertree.sector import Sector
 from rftree._kernels.supertree.walk import Walk
+from rftree._supertree.model.rings import split_hashes
 from rftree._supertree.model.space import Landscape
 
 _LEAST_TIPS = 32  # in a sector
@@ -70,14 +71,16 @@ class SectorialSearch:
     def climb(self, walk: Walk, most_idle: int) -> bool:
         """Make the best move for one subtree after another, until so many sweeps gain nothing.
 
-        True if the last sweep moved nothing at all: the tree is a sharp peak, and not on a plateau.
+        True if the last sweep changed one split at most: the tree is a sharp peak, not a plateau.
         """
         n_idle = 0
         while n_idle < most_idle:
             score, ring = walk.score, walk.supertree()
             self.sweep(walk, 0)
             n_idle = 0 if walk.score > score + 1e-9 else n_idle + 1
-        is_sharp = np.array_equal(ring, walk.supertree())
+        is_sharp = walk.n_tips == self.n_tips and (
+            len(split_hashes(ring) - split_hashes(walk.supertree())) <= 1
+        )
         walk.finish()
         return is_sharp
 

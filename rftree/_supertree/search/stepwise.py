@@ -40,6 +40,8 @@ def add_stepwise(landscape: Landscape, clock: Clock, rng: np.random.Generator) -
             start, n_placed = n_placed, min(n_placed + step, goal) if n_placed else 3
             walk.add_taxa(order, start, n_placed)
         sectors.ring, sectors.n_placed = sector.supertree(), n_placed
+        if n_placed == n_tips <= _WIDE_TIPS:  # the ratchet's first round does the same
+            break
         for most_tips, cover in (sectors.sector_size, 2), (_WIDE_TIPS, 1):
             for walk in sectors.walks(most_tips, cover):
                 sectors.sweep(walk, 0)
