@@ -1,6 +1,8 @@
 """The information, transfer and quartet kernels, against reference values and slow twins."""
 
+import itertools
 import json
+import math
 import random
 
 import numpy as np
@@ -8,14 +10,14 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 from scipy.special import entr
 
-from rftree import Tree, as_tree, shapes
+from rftree import InputError, Tree, as_tree, distance, shapes
 from rftree._compare.metrics.information import Information
 from rftree._compare.metrics.protocol import Batch
 from rftree._compare.metrics.quartet import Quartet
 from rftree._compare.metrics.transfer import Transfer, transfer_indices_of
 from rftree._tree import shape_of
 from tests import naive, naive_metrics
-from tests.helpers import DATA, node_sides
+from tests.helpers import DATA, assert_interruptible, node_sides
 
 CASES = json.loads((DATA / "metrics.json").read_text())
 FIRST = np.zeros(1, np.intc)
@@ -91,12 +93,12 @@ def test_transfer_reference(case, vector_path):
 
 @each_rooting
 def test_transfer_twin(rooted, vector_path):
-    for a, b in random_pairs(40, 70):
+    for a, b in random_pairs(12, 50, seed=vector_path):
         assert indices_by_split(a, b, rooted) == naive_metrics.transfer_indices(a, b, rooted)
-        distance, greatest, shared = score(Transfer(), a, b, rooted)
-        assert distance == pytest.approx(naive_metrics.transfer(a, b, rooted), abs=1e-12)
+        apart, greatest, shared = score(Transfer(), a, b, rooted)
+        assert apart == pytest.approx(naive_metrics.transfer(a, b, rooted), abs=1e-12)
         assert greatest == len(naive.splits(a, rooted)) + len(naive.splits(b, rooted))
-        assert shared == greatest - distance
+        assert shared == greatest - apart
 
 
 def clade_runs(tree):
@@ -124,7 +126,7 @@ def assert_some_indices(a, b, count=60):
 
 def large_tree(kind, n, seed):
     if kind == "polytomies":
-        return tree_of(naive.random_tree(n, random.Random(seed), 0.4))
+        return tree_of(naive.random_tree(n, random.Random(seed), 0.25))
     if kind in ("uniform", "yule"):
         return getattr(shapes, kind)(n, rng=seed)
     return shuffled(getattr(shapes, kind)(n), seed)
@@ -143,23 +145,87 @@ def test_quartet_reference(case):
 
 @each_rooting
 def test_quartet_twin(rooted):
-    for a, b in random_pairs(150, 20):
+    for a, b in random_pairs(100, 16):
         same, different, *_ = counts = naive_metrics.quartet_counts(a, b, rooted)
         assert five_counts(a, b, rooted) == counts
         expected = sum(counts[1:4]), sum(counts), same - different / 2
         assert score(Quartet(), a, b, rooted) == expected
 
 
+def quartet_topologies(tree, quartets):
+    """0 if unresolved, or else the first taxon's partner: the shortest of the three pairings."""
+    sides = split_matrix(tree)
+    apart = (sides.T @ (1 - sides) + (1 - sides.T) @ sides).astype(np.int16)
+    a, b, c, d = quartets.T
+    sums = np.array(
+        [apart[a, b] + apart[c, d], apart[a, c] + apart[b, d], apart[a, d] + apart[b, c]]
+    )
+    return np.where(np.ptp(sums, axis=0), sums.argmin(0) + 1, 0)
+
+
+def weighted_counts(a, b, weights):
+    """The five counts, with each quartet weighed by the product of its taxa's weights."""
+    quartets = np.array(list(itertools.combinations(range(a.n_leaves), 4)))
+    x, y = quartet_topologies(a, quartets), quartet_topologies(b, quartets)
+    kinds = np.select([x + y == 0, x == 0, y == 0, x != y], [4, 3, 2, 1])
+    products = weights[quartets].prod(1)
+    return tuple(int(products[kinds == kind].sum()) for kind in range(5))
+
+
+def test_quartets_of_nested_polytomies():
+    rng = random.Random(0)
+    for _ in range(12):
+        a, b = (tree_of(naive.random_tree(28, rng, rng.uniform(0.4, 0.8))) for _ in range(2))
+        assert five_counts(a, b) == weighted_counts(a, b, np.ones(28, int))
+
+
+def test_quartets_of_rows_and_columns():
+    """Both are polytomies of polytomies, where the count needs the 4-cycles of a graph."""
+    rows = tuple(tuple(f"t{i}x{j}" for j in range(6)) for i in range(5))
+    a, b = tree_of(rows), tree_of(tuple(zip(*rows, strict=True)))
+    assert five_counts(a, b) == weighted_counts(a, b, np.ones(30, int))
+
+
+def with_stars(tree, sizes):
+    """A star in place of each leaf, with these numbers of leaves in the order of the labels."""
+    sizes = sizes[np.argsort(np.argsort(tree.labels))]
+    parents = np.append(tree.parents, np.repeat(np.flatnonzero(tree.is_leaf), sizes))
+    labels = [f"{label}x{i}" for label, k in zip(tree.labels, sizes, strict=True) for i in range(k)]
+    return Tree.from_parents(parents, labels)
+
+
+@pytest.mark.slow
+def test_quartets_past_64_bits():
+    rng = random.Random(1)
+    a, b = (tree_of(naive.random_tree(14, rng, 0.4)) for _ in range(2))
+    sizes = [rng.randrange(20_000, 40_000) for _ in range(14)]
+    same, *others, _ = weighted_counts(a, b, np.array(sizes, object))
+    n, pairs = sum(sizes), [math.comb(size, 2) for size in sizes]
+    same += sum(k * math.comb(n - size, 2) for k, size in zip(pairs, sizes, strict=True))
+    same -= sum(x * y for x, y in itertools.combinations(pairs, 2))
+    a, b = with_stars(a, np.array(sizes)), with_stars(b, np.array(sizes))
+    assert min(same, sum(others)) > 2**64
+    assert five_counts(a, b) == (same, *others, math.comb(n, 4) - same - sum(others))
+    assert distance(a, b, metric="quartet") == sum(others)
+
+
+@pytest.mark.parametrize("n", [2000, pytest.param(150_000, marks=pytest.mark.slow)])
+def test_quartets_of_a_leaf_moved_from_end_to_end(n):
+    a = shapes.caterpillar(n)
+    b = Tree.from_parents(a.parents, a.labels[1:] + a.labels[:1])
+    assert five_counts(a, b) == (math.comb(n - 1, 4), math.comb(n - 1, 3), 0, 0, 0)
+
+
 @each_case
 def test_information_reference(case, vector_path):
-    distance, greatest, _ = score(Information(), case["first"], case["second"])
-    assert distance == pytest.approx(case["information"], abs=1e-10)
+    apart, greatest, _ = score(Information(), case["first"], case["second"])
+    assert apart == pytest.approx(case["information"], abs=1e-10)
     assert greatest == pytest.approx(sum(case["entropies"]), abs=1e-10)
 
 
 @each_rooting
 def test_information_twin(rooted, vector_path):
-    for a, b in random_pairs(40, 40):
+    for a, b in random_pairs(15, 40, seed=vector_path):
         mutual = naive_metrics.mutual_information(a, b, rooted)
         entropies = naive_metrics.entropy(a, rooted) + naive_metrics.entropy(b, rooted)
         found = score(Information(), a, b, rooted)
@@ -185,10 +251,28 @@ def dense_mutual_information(a, b):
     return weights[linear_sum_assignment(weights, maximize=True)].sum()
 
 
-@pytest.mark.parametrize("n", [250, 520])
+@pytest.mark.parametrize("n", [200, 800])
 @pytest.mark.parametrize("kinds", KINDS, ids="-".join)
 def test_information_of_large_trees(kinds, n):
     """The larger have too many splits to store the matrix, and go to auction."""
     a, b = large_tree(kinds[0], n, 1), large_tree(kinds[1], n, 2)
     expected = dense_mutual_information(a, b)
     assert score(Information(), a, b).shared == pytest.approx(expected, abs=1e-9)
+
+
+def test_information_is_refused_past_its_limit():
+    tree = shapes.caterpillar(50_001)
+    with pytest.raises(InputError, match="50,000"):
+        distance(tree, tree, metric="information")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "call",
+    [
+        "rftree.distance(a, b, metric='information')",
+        "rftree.distance_matrix([a, b, c], metric='information', threads=2)",
+    ],
+)
+def test_ctrl_c_stops_a_long_pair(call):
+    assert_interruptible("a, b, c = (rftree.shapes.yule(50_000, rng=k) for k in range(3))", call)

@@ -17,9 +17,7 @@ class Information(Metric[Trees]):
     def prepare(self, trees: Batch) -> Trees:
         return Trees(*trees)
 
-    def score(
-        self, first: Trees, rows: Ints, second: Trees, columns: Ints, threads: int = 1
-    ) -> Scores:
+    def score(self, first: Trees, rows: Ints, second: Trees, columns: Ints) -> Scores:
         return Scores(*scores.information(first, rows, second, columns))
 
     def seconds(self, n_taxa: int) -> float:

@@ -25,9 +25,7 @@ class Quartet(Metric[Trees]):
     def prepare(self, trees: Batch) -> Trees:
         return Trees(*trees)
 
-    def score(
-        self, first: Trees, rows: Ints, second: Trees, columns: Ints, threads: int = 1
-    ) -> Scores:
+    def score(self, first: Trees, rows: Ints, second: Trees, columns: Ints) -> Scores:
         same, different, only_first, only_second = _count(first, rows, second, columns)
         distance = different + only_first + only_second
         # Subtract exactly: by chance the two terms all but cancel.

@@ -20,9 +20,7 @@ class Transfer(Metric[Trees]):
     def prepare(self, trees: Batch) -> Trees:
         return Trees(*trees)
 
-    def score(
-        self, first: Trees, rows: Ints, second: Trees, columns: Ints, threads: int = 1
-    ) -> Scores:
+    def score(self, first: Trees, rows: Ints, second: Trees, columns: Ints) -> Scores:
         distance = scores.transfer_distances(first, rows, second, columns)
         n_splits = np.add(first.n_splits[rows], second.n_splits[columns], dtype=float)
         return Scores(distance, n_splits, n_splits - distance)

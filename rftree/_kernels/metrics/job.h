@@ -2,6 +2,7 @@
 #ifndef RFTREE_JOB_H
 #define RFTREE_JOB_H
 
+#include <stddef.h>
 #include <stdint.h>
 #include <stdlib.h>
 

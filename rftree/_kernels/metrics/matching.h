@@ -1,7 +1,8 @@
 /* The heaviest one-to-one matching of a matrix's rows with its columns, by shortest augmenting
  * paths (Jonker and Volgenant 1987). It stores the matrix, and takes cubic time: see auction.h.
  *
- * Each column has a price, and each matched row has a column of the best weight less price.
+ * Each column has a price, and costs a row its price less their weight. A matched row always has
+ * one of its cheapest columns, and a free column has no price: that makes the matching the best.
  */
 #ifndef RFTREE_MATCHING_H
 #define RFTREE_MATCHING_H
@@ -13,64 +14,60 @@ enum { WEIGHT_BITS = 42, MOST_COLUMNS = 1 << 16 };
 /* Weights lie from about 0 to 2^WEIGHT_BITS, and n_rows <= n_columns <= MOST_COLUMNS. */
 typedef struct Matrix {
     int n_rows, n_columns;
-    int64_t steps_per_row;
-    void (*fill_row)(const struct Matrix *matrix, int row, int64_t *weights);
+    /* Write the rows first .. first + count - 1, each `width` items after the last. */
+    void (*fill)(Job *job, const struct Matrix *matrix, int first, int count, int64_t *weights,
+                 size_t width);
 } Matrix;
 
 /* Prices and distances are multiples of TAGS, plus a tag: the column, and TAKEN if it has a row.
  * So the least distance names its column, and a free column wins a tie. */
-enum { TAKEN = MOST_COLUMNS, TAGS = 2 * TAKEN, COLUMNS_PER_BLOCK = 8 };
+enum { TAKEN = MOST_COLUMNS, TAGS = 2 * TAKEN };
+enum { COLUMNS_PER_BLOCK = 8, BIDDING_ROUNDS = 3 };
 #define OUT_OF_REACH ((int64_t)1 << 62)
+
+/* A row that a search has reached, and the column that was then nearest. */
+typedef struct {
+    int row, column;
+    int64_t to_row, to_column, price; /* `to_column` is without the price */
+} Step;
+
+typedef struct {
+    int n_blocks; /* of columns; the spare ones are out of reach */
+    int64_t *weights, *prices, *distances;
+    int *row_of; /* each column, or -1 */
+    Step *steps;
+} Matching;
 
 #define LANES_SOURCE "matching_lanes.h"
 #include "each_path.h"
 
-/* A row that the search has scanned, and the column that was then nearest. */
-typedef struct {
-    int row, column;
-    int64_t to_row, to_column, price;
-} Step;
-
 static int64_t match_by_paths(Job *job, const Matrix *matrix) {
-    int n_rows = matrix->n_rows, n_blocks = (matrix->n_columns - 1) / COLUMNS_PER_BLOCK + 1;
+    int n_rows = matrix->n_rows, n = matrix->n_columns, n_blocks = (n - 1) / COLUMNS_PER_BLOCK + 1;
     size_t width = (size_t)n_blocks * COLUMNS_PER_BLOCK;
-    int64_t *weights = ALLOCATE(job, int64_t, (n_rows + 2) * width);
-    int *row_of = ALLOCATE(job, int, width);
-    Step *steps = ALLOCATE(job, Step, n_rows);
+    Matching self = {
+        .n_blocks = n_blocks,
+        .weights = ALLOCATE(job, int64_t, n_rows * width),
+        .prices = ALLOCATE(job, int64_t, width),
+        .distances = ALLOCATE(job, int64_t, width),
+        .row_of = ALLOCATE(job, int, n),
+        .steps = ALLOCATE(job, Step, n_rows),
+    };
+    int *waiting = ALLOCATE(job, int, n_rows);
     if (job->status) return 0;
-    int64_t *prices = weights + n_rows * width, *distances = prices + width, total = 0;
-    for (int j = 0; j < (int)width; j++) prices[j] = j < matrix->n_columns ? j : OUT_OF_REACH;
-
-    for (int new_row = 0; new_row < n_rows; new_row++) {
-        for (size_t j = matrix->n_columns; j < width; j++) weights[new_row * width + j] = 0;
-        matrix->fill_row(matrix, new_row, weights + new_row * width);
-        for (size_t j = 0; j < width; j++) distances[j] = OUT_OF_REACH;
-        Step *last = steps;
-        int64_t to_row = 0;
-        for (int row = new_row;; last++) {
-            int64_t nearest = ON_PATH(job->path, scan_row)(distances, prices, weights + row * width,
-                                                           to_row, n_blocks);
-            int column = (int)(nearest & (TAKEN - 1));
-            *last = (Step){row, column, to_row, nearest, prices[column]};
-            if (!(nearest & TAKEN)) break;
-            row = row_of[column];
-            to_row = nearest - prices[column] + weights[row * width + column] * TAGS;
-            distances[column] = prices[column] = OUT_OF_REACH;
-        }
-        int64_t length = last->to_column - last->column;
-        for (const Step *step = steps; step <= last; step++)
-            prices[step->column] = step->price + length - step->to_column + step->column + TAKEN;
-        /* Go back along the path: give each column to the first row that brought it so near. */
-        for (const Step *step = last, *from;; step = from - 1) {
-            const int64_t *column = weights + step->column, gap = step->to_column - step->price;
-            for (from = steps; from->to_row - column[from->row * width] * TAGS != gap;) from++;
-            row_of[step->column] = from->row;
-            if (from == steps) break;
-        }
-        if (must_stop(job, matrix->steps_per_row + (last - steps) * width)) return 0;
+    for (int row = 0; row < n_rows; row++) {
+        waiting[row] = row;
+        int64_t *last_block = self.weights + (row + 1) * width - COLUMNS_PER_BLOCK;
+        for (int j = 0; j < COLUMNS_PER_BLOCK; j++) last_block[j] = 0;
     }
-    for (int j = 0; j < matrix->n_columns; j++)
-        if (prices[j] & TAKEN) total += weights[row_of[j] * width + j];
+    matrix->fill(job, matrix, 0, n_rows, self.weights, width);
+    if (job->status) return 0;
+    for (int j = 0; j < n; j++) self.prices[j] = j, self.row_of[j] = -1;
+    for (size_t j = n; j < width; j++) self.prices[j] = OUT_OF_REACH;
+    if (n == 1) return self.weights[0]; /* a bid needs a next column */
+    ON_PATH(job->path, match_rows)(job, &self, waiting, n_rows);
+    int64_t total = 0;
+    for (int j = 0; j < n; j++)
+        if (self.row_of[j] >= 0) total += self.weights[self.row_of[j] * width + j];
     return total;
 }
 

@@ -235,7 +235,8 @@ static WideCount resolved_quartets(Job *job, const Clades *tree, int rooted) {
             in_children += in_child;
         }
         reach[low] = high;
-        add_product(&resolved, pairs_of(high - low) - in_children, rooted ? rest : pairs_of(rest + 1));
+        int64_t n_joining = pairs_of(high - low) - in_children;
+        add_product(&resolved, n_joining, rooted ? rest : pairs_of(rest + 1));
     }
     return resolved;
 }

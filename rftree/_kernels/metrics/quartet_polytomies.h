@@ -4,8 +4,8 @@
  * the path between two leaves of one colour in the second tree a path of that colour. Two paths
  * that meet are counted at their highest common node, where at least one of them turns.
  *
- * Where the second tree has a polytomy too, this needs the 4-cycles of a graph. No method avoids
- * that (Dudek and Gawrychowski 2019), and it takes O(n^1.5) time at worst.
+ * Where the second tree has a polytomy too, this needs the 4-cycles of a graph, which take
+ * O(n^1.5) time at worst.
  */
 #ifndef RFTREE_QUARTET_POLYTOMIES_H
 #define RFTREE_QUARTET_POLYTOMIES_H
@@ -37,7 +37,8 @@ static void add_cycles(Job *job, WideCount *sum, const Cell *cells, int n_cells,
     Neighbour *around = ALLOCATE(job, Neighbour, 2 * (size_t)n_cells);
     if (job->status) return;
     for (int v = 0; v < n; v++) starts[v] = 0, reached_from[v] = -1;
-    for (int i = 0; i < n_cells; i++) starts[cells[i].child]++, starts[n_children + cells[i].colour]++;
+    for (const Cell *cell = cells; cell < cells + n_cells; cell++)
+        starts[cell->child]++, starts[n_children + cell->colour]++;
     for (int v = 1; v < n; v++) starts[v] += starts[v - 1];
     starts[n] = 2 * n_cells;
     for (const Cell *cell = cells; cell < cells + n_cells; cell++) {
@@ -64,16 +65,16 @@ static void add_cycles(Job *job, WideCount *sum, const Cell *cells, int n_cells,
 }
 
 typedef struct {
-    int low, high;   /* its leaves, numbered in the order of the second tree */
+    int low, size;   /* its leaves, numbered in the order of the second tree */
     int64_t n_paths; /* that leave it */
 } Subtree;
 
 /* A colour that is in a child of the node other than the largest. No other can turn there. */
 typedef struct {
     int colour;
-    int n_all, n_below, n_in_largest;
+    int n_below, n_above, n_in_largest; /* of its leaves */
     int latest_cell;
-    int64_t n_turning;
+    int64_t n_turning; /* of its paths */
 } Present;
 
 /* A colour is named by the place in the part at which its child starts. */
@@ -91,27 +92,32 @@ static int count_since(const Colours *colours, int colour, int low) {
     int from = 0, to = colours->n_seen[colour];
     while (from < to) {
         int middle = from + (to - from) / 2;
-        if (colours->leaves[colour + middle] < low) from = middle + 1; else to = middle;
+        if (colours->leaves[colour + middle] < low)
+            from = middle + 1;
+        else
+            to = middle;
     }
     return colours->n_seen[colour] - from;
 }
 
-/* Fill `present` and `cells`, whose colours are places in `present`. Returns the number of cells. */
+/* Fill `present` and `cells`, whose colours are places in `present`. Returns the cells' number. */
 static int tabulate_colours(Colours *colours, const Subtree *children, int n_children,
                             int *n_present) {
     int largest = 0, n_cells = 0;
     for (int child = 1; child < n_children; child++)
-        if (children[child].high - children[child].low > children[largest].high - children[largest].low)
-            largest = child;
+        if (children[child].size > children[largest].size) largest = child;
     for (int child = 0; child < n_children; child++) {
-        for (int leaf = children[child].low; child != largest && leaf < children[child].high; leaf++) {
-            int colour = colours->colour_of[leaf], *place = colours->present_at + colour;
+        if (child == largest) continue;
+        for (int i = 0; i < children[child].size; i++) {
+            int colour = colours->colour_of[children[child].low + i];
+            int *place = colours->present_at + colour;
             if (colours->n_all[colour] == 1) continue;
             if (*place < 0) {
                 int n_below = count_since(colours, colour, children[0].low);
                 *place = (*n_present)++;
-                colours->present[*place] =
-                    (Present){colour, colours->n_all[colour], n_below, n_below, -1, pairs_of(n_below)};
+                colours->present[*place] = (Present){
+                    colour, n_below, colours->n_all[colour] - n_below, n_below, -1,
+                    pairs_of(n_below)};
             }
             Present *present = colours->present + *place;
             if (present->latest_cell < 0 || colours->cells[present->latest_cell].child != child)
@@ -134,13 +140,16 @@ static int tabulate_colours(Colours *colours, const Subtree *children, int n_chi
 static Subtree join_subtrees(Job *job, Crossings *twice, Colours *colours, Subtree *children,
                              int n_children) {
     int n_present = 0, n_cells = tabulate_colours(colours, children, n_children, &n_present);
-    Subtree whole = {children[0].low, children[n_children - 1].high, 0};
-    for (int child = 0; child < n_children; child++) whole.n_paths += children[child].n_paths;
-    for (int place = 0; place < n_present; place++) whole.n_paths -= colours->present[place].n_turning;
+    const Present *first = colours->present, *end = first + n_present;
+    Subtree whole = {children[0].low, 0, 0};
+    for (int child = 0; child < n_children; child++)
+        whole.size += children[child].size, whole.n_paths += children[child].n_paths;
+    for (const Present *present = first; present < end; present++)
+        whole.n_paths -= present->n_turning; /* it was counted from both of its ends */
     /* Each colour's turning paths meet all others here, and are then set aside. */
-    for (const Present *present = colours->present; present < colours->present + n_present; present++) {
+    for (const Present *present = first; present < end; present++) {
         whole.n_paths -= present->n_turning;
-        int64_t others = whole.n_paths - (int64_t)present->n_below * (present->n_all - present->n_below);
+        int64_t others = whole.n_paths - (int64_t)present->n_below * present->n_above;
         add_product(&twice->meeting, present->n_turning, others);
         if (n_children > 2) add_product(&twice->unresolved, present->n_turning, others);
     }
@@ -149,11 +158,12 @@ static Subtree join_subtrees(Job *job, Crossings *twice, Colours *colours, Subtr
     for (const Cell *cell = colours->cells; cell < colours->cells + n_cells; cell++) {
         const Present *present = colours->present + cell->colour;
         int64_t n_turning = (int64_t)cell->count * (present->n_below - cell->count);
-        int64_t n_leaving = (int64_t)cell->count * (present->n_all - present->n_below);
+        int64_t n_leaving = (int64_t)cell->count * present->n_above;
         children[cell->child].n_paths -= n_turning;
         add_product(&twice->unresolved, -n_turning, children[cell->child].n_paths - n_leaving);
     }
-    if (n_present > 1) add_cycles(job, &twice->unresolved, colours->cells, n_cells, n_children, n_present);
+    if (n_present > 1)
+        add_cycles(job, &twice->unresolved, colours->cells, n_cells, n_children, n_present);
     return whole;
 }
 
@@ -165,9 +175,15 @@ static int discount_sibling_pairs(Job *job, Crossings *found, const Clades *firs
     if (n_clades < 2) return n_clades;
     void *mark = job->allocated;
     int *colour_at = ALLOCATE(job, int, n);
-    Colours colours = {ALLOCATE(job, int, n), ALLOCATE(job, int, n),     ALLOCATE(job, int, n),
-                       ALLOCATE(job, int, n), ALLOCATE(job, int, n),     ALLOCATE(job, Present, n),
-                       ALLOCATE(job, Cell, n)};
+    Colours colours = {
+        .colour_of = ALLOCATE(job, int, n),
+        .leaves = ALLOCATE(job, int, n),
+        .n_all = ALLOCATE(job, int, n),
+        .n_seen = ALLOCATE(job, int, n),
+        .present_at = ALLOCATE(job, int, n),
+        .present = ALLOCATE(job, Present, n),
+        .cells = ALLOCATE(job, Cell, n),
+    };
     Subtree *top = ALLOCATE(job, Subtree, n);
     if (job->status) return 0;
     for (int colour = 0; colour < n; colour += colours.n_all[colour]) {
@@ -184,7 +200,7 @@ static int discount_sibling_pairs(Job *job, Crossings *found, const Clades *firs
         } else {
             int colour = colours.colour_of[n_leaves] = colour_at[tree.nodes[i].position - part.low];
             colours.leaves[colour + colours.n_seen[colour]++] = n_leaves;
-            *top = (Subtree){n_leaves, n_leaves + 1, colours.n_all[colour] - 1};
+            *top = (Subtree){n_leaves, 1, colours.n_all[colour] - 1};
             n_leaves++;
         }
         top++;

@@ -7,6 +7,8 @@ from libc.stdint cimport int64_t, uint64_t
 from rftree._kernels.common.cpu cimport active_path
 from rftree._kernels.common.signals cimport check_signals
 
+import threading
+
 import numpy as np
 
 
@@ -54,15 +56,24 @@ cdef extern from "quartet.h" nogil:
     WideCount resolved_quartets(Job* job, const Clades* tree, bint rooted)
 
 
+cdef int check_interrupt() except -1 nogil:
+    """Ctrl-C reaches only the main thread, which then abandons its workers: see map_threads."""
+    with gil:
+        abandoned = getattr(threading.current_thread(), "abandoned", None)
+        if abandoned is not None and abandoned.is_set():
+            raise KeyboardInterrupt
+    return check_signals()
+
+
 cdef inline Job start_job() noexcept nogil:
-    return new_job(active_path(), check_signals)
+    return new_job(active_path(), check_interrupt)
 
 
 cdef extern from *:
     """
     #define pass_on_error() (-1)
     """
-    int pass_on_error() except -1 nogil  # the one that check_signals has set
+    int pass_on_error() except -1 nogil  # the one that check_interrupt has set
 
 
 cdef int finish_step(Job* job) except -1 nogil:

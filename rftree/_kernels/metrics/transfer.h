@@ -7,21 +7,17 @@
 #ifndef RFTREE_TRANSFER_H
 #define RFTREE_TRANSFER_H
 
+#include "overlaps.h"
 #include "parts.h"
 
-enum { WALKS = 32 };
-enum { MOST_WALKS = 3000 }; /* for more splits than this, divide and conquer is quicker */
-
-typedef struct {
-    int16_t low[WALKS], high[WALKS], least[WALKS], most[WALKS];
-} Walks;
-
-#define LANES_SOURCE "transfer_lanes.h"
-#include "each_path.h"
+enum { MOST_TRIED = 3000 }; /* for more splits than this, divide and conquer is quicker */
 
 typedef struct {
     int least, most;
 } Range;
+
+#define LANES_SOURCE "transfer_lanes.h"
+#include "each_path.h"
 
 static const Range NO_RANGE = {INT32_MAX / 2, INT32_MIN / 2};
 
@@ -35,23 +31,18 @@ static inline int index_from(Range sums, int size, int n_taxa) {
     return least_of(to_trivial, least_of(size + sums.least, n_taxa - size - sums.most));
 }
 
-static void indices_by_walks(Job *job, const Clades *first, const Clades *second, Splits splits,
+static void indices_by_trial(Job *job, const Clades *first, const Clades *second, Splits splits,
                              int *indices) {
     int n_taxa = first->n_leaves + 1, *positions = positions_in(job, first, second);
-    int16_t(*sums)[WALKS] = allocate(job, n_taxa, sizeof *sums);
-    for (int done = 0; done < splits.count && !must_stop(job, 8 * n_taxa); done += WALKS) {
+    Counts *before = ALLOCATE(job, Counts, n_taxa);
+    for (int done = 0; done < splits.count && !must_stop(job, 8 * n_taxa); done += AT_ONCE) {
         const int *clades = splits.clades + done;
-        int count = least_of(WALKS, splits.count - done);
-        Walks walks = {{0}};
-        for (int k = 0; k < count; k++) {
-            walks.low[k] = (int16_t)first->low[clades[k]];
-            walks.high[k] = (int16_t)first->high[clades[k]];
-        }
-        ON_PATH(job->path, walk_extremes)(&walks, second, positions, sums);
-        for (int k = 0; k < count; k++) {
-            Range range = {walks.least[k], walks.most[k]};
-            indices[done + k] = index_from(range, clade_size(first, clades[k]), n_taxa);
-        }
+        int count = least_of(AT_ONCE, splits.count - done);
+        Range sums[AT_ONCE];
+        ON_PATH(job->path, count_leaves)(before, first, clades, count, positions);
+        ON_PATH(job->path, extreme_sums)(sums, second, before);
+        for (int k = 0; k < count; k++)
+            indices[done + k] = index_from(sums[k], clade_size(first, clades[k]), n_taxa);
     }
 }
 
@@ -175,8 +166,8 @@ static void indices_by_parts(Job *job, const Clades *first, const Clades *second
 static int *transfer_indices(Job *job, const Clades *first, const Clades *second, Splits splits) {
     int *indices = ALLOCATE(job, int, splits.count);
     if (job->status || !splits.count) return indices;
-    if (first->n_leaves < INT16_MAX && splits.count <= MOST_WALKS)
-        indices_by_walks(job, first, second, splits, indices);
+    if (first->n_leaves < INT16_MAX && splits.count <= MOST_TRIED)
+        indices_by_trial(job, first, second, splits, indices);
     else
         indices_by_parts(job, first, second, splits, indices);
     return indices;

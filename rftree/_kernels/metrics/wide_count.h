@@ -17,7 +17,7 @@ static inline void add_product(WideCount *sum, int64_t a, int64_t b) {
     uint64_t first = (x >> 32) * (y & half) + ((x & half) * (y & half) >> 32);
     uint64_t second = (x & half) * (y >> 32) + (first & half);
     uint64_t high = (x >> 32) * (y >> 32) + (first >> 32) + (second >> 32);
-    high -= (a < 0 ? y : 0) + (b < 0 ? x : 0); /* as unsigned, a negative factor is 2^64 too large */
+    high -= (a < 0 ? y : 0) + (b < 0 ? x : 0); /* a negative factor was read 2^64 too large */
     sum->low += low;
     sum->high += high + (sum->low < low);
 #endif
