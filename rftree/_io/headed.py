@@ -20,8 +20,8 @@ class HeadedPairs(list[tuple[str, str]]):
 
     `header` is a first row that reads like one, and is not in the list. `remarks` are the pairs
     from rows that start with '#' but have the table's shape, whether or not they are in the list.
-    `spellings` maps another reading of a name, with or without the " # ..." that ends its row, to
-    the name in the list.
+    `spellings` maps each name with the " # ..." that was taken as a remark after it, in case a leaf
+    has all that as its label, to the name in the list.
 
     `read_pairs` returns one, so users' pickles name this class, in this module.
     """

@@ -19,7 +19,7 @@ class Rows(NamedTuple):
     rows: list[Row]
     separator: str
     hashed: set[int]  # the lines that start with '#'
-    spellings: dict[str, str]  # each cell that ends at or holds " # ", by its other reading
+    spellings: dict[str, str]  # from each cell with its " # remark" to the name without
 
 
 def read_rows(source: Source, separator: str | None) -> Rows:
@@ -43,11 +43,10 @@ def read_rows(source: Source, separator: str | None) -> Rows:
             whole_name, cut_name = "".join(cells[len(cut) - 1 : len(cut)]), "".join(cut[-1:])
             if whole_name == cut_name:  # the '#' starts a cell
                 cells = cut
-            elif len(cut) >= max(min(len(cells), usual_width), 2):  # the row is whole without it
-                if cut_name.isdecimal() or (is_guessed and _REMARK.match(text, len(short))):
-                    cells, spellings[whole_name] = cut, cut_name
-                else:
-                    spellings[cut_name] = whole_name
+            elif len(cut) >= max(min(len(cells), usual_width), 2) and (  # whole without it
+                cut_name.isdecimal() or (is_guessed and _REMARK.match(text, len(short)))
+            ):
+                cells, spellings[whole_name] = cut, cut_name
         if cells:
             rows.append(Row(number, cells))
     return Rows(rows, separator, hashed, spellings)
