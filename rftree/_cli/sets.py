@@ -196,7 +196,7 @@ def _tell_of_runs(args: Namespace, summary: rftree.Summary) -> None:
             more = " ..." * (len(frequencies) > _MOST_RUNS_TOLD)
             tell(f"  {shown}{more}  {name_a_few(sorted(split))}")
     elif summary.converged is not None:
-        tell("The runs have converged." if summary.converged else "The runs agree, but are short.")
+        tell("The runs seem converged." if summary.converged else "The runs agree, but are short.")
 
 
 COMMANDS = (consensus,)

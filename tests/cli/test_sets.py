@@ -5,6 +5,7 @@ import pytest
 import rftree
 from rftree._cli import main
 from tests.cli.samples import OTHERS, SIX
+from tests.helpers import DATA
 
 
 def test_the_tree(run):
@@ -46,3 +47,45 @@ def test_other_leaves_name_the_tree_and_point_to_supertree(run):
 
 def test_a_percentage_is_refused(run):
     assert "from 0 to 1" in run("consensus others.nwk --min-frequency 50", status=2)
+
+
+def test_a_dated_tree_in_nexus(run):
+    Path("dated.nwk").write_text("((a:1,b:1):3,c:4); ((a:2,b:2):4,c:6);")
+    text = run("consensus dated.nwk --rooted --best --branch-lengths heights --format nexus")
+    assert ")1[&height=1.5,height_95%_HPD={1,2},posterior=1]:3.5," in text
+    Path("dated.nex").write_text(text)
+    assert rftree.read_tree("dated.nex").to_newick() == "((a:1.5,b:1.5)1:3.5,c:5);"
+    line = "consensus dated.nwk --branch-lengths mean --outgroup c --digits 2"
+    assert run(line) == "(c:4.2,(a:1.5,b:1.5):4.2);\n"
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--branch-lengths mean", "others.nwk, tree 1: The tree has no branch lengths"),
+        ("--branch-lengths heights", "give --rooted"),
+        ("--branch-lengths mean --format tsv", "needs a tree"),
+        ("--best --min-frequency 0.9", "takes no --min-frequency"),
+    ],
+)
+def test_a_refusal_loses_no_file(flags, message, run):
+    assert message in run(f"consensus others.nwk {flags} -o six.nwk", status=2)
+    assert Path("six.nwk").read_text() == SIX
+
+
+def test_runs_that_differ_are_reported_listed_and_drawn(capsys, rows):
+    Path("1.nwk").write_text(4 * "((a,b),c,d);")
+    Path("2.nwk").write_text("((a,b),c,d);" + 3 * "((a,c),b,d);")
+    assert main(["consensus", "1.nwk", "2.nwk", "--plot", "runs.svg"]) == 0
+    err = capsys.readouterr().err
+    assert "NOT CONVERGED" in err
+    assert "1.00 0.25  'a', 'b'" in err
+    assert "2.nwk" in Path("runs.svg").read_text()
+    (row,) = rows("consensus 1.nwk 2.nwk")
+    assert list(row.items())[4:] == [("difference", 0.75), ("run_1", 1), ("run_2", 0.25)]
+
+
+def test_ignored_roots_get_one_warning(capsys):
+    assert main(["consensus", *map(str, sorted(DATA.glob("faults/rooted-runs-1*")))]) == 0
+    err = capsys.readouterr().err
+    assert (err.count("warning"), err.count("--rooted")) == (1, 1)

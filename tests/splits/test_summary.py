@@ -108,6 +108,7 @@ def test_strict_and_majority_equal_dendropys():
 
 
 @pytest.mark.parametrize("name", ["pythonidae.mb.run1.t", "cetaceans.raxml.bootstraps.trees"])
+@pytest.mark.slow
 def test_real_samples(name, shared):
     path = shared / "trees/real" / name
     trees = read_trees(path)
@@ -172,6 +173,7 @@ def test_rounding_of_weights_makes_no_majority():
     assert consensus(trees).n_splits == 0
 
 
+@pytest.mark.slow
 def test_deep_trees_take_linear_time():
     tree = shapes.caterpillar(100_000)
     assert distance(consensus([tree, tree]), tree) == 0
