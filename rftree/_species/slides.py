@@ -43,12 +43,15 @@ class Slides(NamedTuple):
     def apart(self, ranked: NDArray[np.intp]) -> Iterator[tuple[int, int]]:
         """Those whose paths meet none before them. The gains of such moves add up."""
         used: set[int] = set()
+        subtrees, targets, before = (x.tolist() for x in (self.subtrees, self.targets, self.before))
         for row in ranked.tolist():
-            subtree, target = self.subtrees.item(row), self.targets.item(row)
+            subtree, target = subtrees[row], targets[row]
+            if subtree // 3 in used or target // 3 in used:
+                continue
             path = {subtree // 3}
-            while row >= 0 and subtree // 3 not in used:
-                path.add(self.targets.item(row) // 3)
-                row = self.before.item(row)
+            while row >= 0:
+                path.add(targets[row] // 3)
+                row = before[row]
             if used.isdisjoint(path):
                 used |= path
                 yield subtree, target
