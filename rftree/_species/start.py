@@ -41,7 +41,8 @@ def first_tree(genes: Packed, n_species: int, guide: Guide | None, threads: int)
     return Ring.from_joins(join_neighbours(distances, groups.copy(), parents).tolist())
 
 
-def _mean_distances(genes: Packed, n_species: int, threads: int) -> NDArray[np.float32]:
+def pair_totals(genes: Packed, n_species: int, threads: int) -> NDArray[np.float32]:
+    """For each two species, the weighted sum of their distances, and the weight of their genes."""
     totals = np.zeros((n_species, n_species, 2), np.float32)
     n_tasks = math.ceil(np.sum(np.diff(genes.starts) ** 2.0) / 8 / _PAIRS_PER_TASK)
     cuts = np.linspace(0, n_species, min(n_tasks, n_species) + 1).astype(int).tolist()
@@ -51,6 +52,11 @@ def _mean_distances(genes: Packed, n_species: int, threads: int) -> NDArray[np.f
 
     list(map_threads(add, pairwise(cuts), min(threads, n_tasks)))
     totals += totals.transpose(1, 0, 2)
+    return totals
+
+
+def _mean_distances(genes: Packed, n_species: int, threads: int) -> NDArray[np.float32]:
+    totals = pair_totals(genes, n_species, threads)
     with np.errstate(invalid="ignore", divide="ignore"):
         distances = np.where(totals[..., 1] > 0, totals[..., 0] / totals[..., 1], np.inf)
     np.fill_diagonal(distances, 0)

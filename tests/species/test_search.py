@@ -157,6 +157,14 @@ def test_distances_settle_what_no_quartet_tests():
     assert not quartet_support(true, genes, weighting="topology").uses_distances
 
 
+def test_genes_of_separate_clades_give_no_distances():
+    true = rftree.shapes.caterpillar(20)
+    true = true.with_lengths(np.random.default_rng(0).uniform(0, 0.2, len(true.parents)))
+    result = species_tree([true.restrict(true.labels[i : i + 6]) for i in range(15)], rng=1)
+    assert not result.support.uses_distances
+    assert rftree.distance(result.tree, true) == 0
+
+
 @pytest.mark.parametrize("weight", ["1e-60", "1e60"])
 def test_the_scale_of_the_weights_does_not_matter(weight):
     genes = [f"[&W {weight}] ((a,b),c,(d,e));"]
