@@ -8,6 +8,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from itertools import islice
 from textwrap import wrap
+from typing import NamedTuple
 
 import rftree
 from rftree._base.arguments import check_fit_leaves
@@ -26,10 +27,11 @@ from rftree._cli.arguments import (
 )
 from rftree._cli.files import write_file
 from rftree._cli.inputs import (
-    MANY_TREES,
+    GENES,
     Entry,
     iter_entries,
     load_tree,
+    place,
     tree_files,
     warn_of_repeated_files,
 )
@@ -39,8 +41,9 @@ from rftree._cli.tables import IN_FULL, Row, write_rows
 from rftree._cli.terminal import tell
 from rftree._cli.values import Labels
 from rftree._cli.verdicts import count_outliers, describe_fit
+from rftree._cli.writing import DIGITS, tree_lines
 
-_INPUTS = (TREE, tree_files("genes", "the gene trees"), ROOTED, INDEX, *MANY_TREES)
+_INPUTS = (TREE, tree_files("genes", "the gene trees"), ROOTED, INDEX, *GENES, DIGITS)
 _WIDTH = 80
 _MORE_GENES = 10  # in a table, after the outliers
 
@@ -58,6 +61,11 @@ _EDGE_KEY = (
     "is written. gCF is the percentage of the decisive genes that agree. The rival is the "
     "commonest split against the edge, or blank if none stands out."
 )
+_UNPROVED_KEY = (
+    'That is not proved where it says "best found": the search among the genes\' splits was cut '
+    "short, and a commoner one may exist."
+)
+_LISTED_FIELDS = ("edge", "agrees_with", "tree", "name", "file", "node")
 _BETA_KEY = (
     "A beta is firmness given the neighbouring edges, so compare edges by probability. Where "
     "conflict is 0, the genes do not fix the beta: it is drawn towards the one beta, and with a "
@@ -77,8 +85,21 @@ _GENE_HEADINGS = {
 }
 
 
+class _Origin(NamedTuple):
+    file: str
+    number: int
+    name: str | None
+
+
 @command(
     *_INPUTS,
+    Argument(
+        "--rows",
+        choices=("edges", "genes"),
+        default="edges",
+        help="give a row for each edge (the default), or list the genes that agree with each "
+        "edge and with its rival",
+    ),
     OUTPUT,
     FORMAT,
     output_file("--annotate", "also write TREE as Newick, with each gCF as its edge's support"),
@@ -93,30 +114,47 @@ def concordance(args: Namespace) -> None:
     """
     warn_of_repeated_files(args.genes)
     tree = load_tree(args, collapse=False)
-    latest: list[Entry] = []
+    list_genes = args.rows == "genes"
+    seen: list[_Origin] = []
 
     def genes() -> Iterator[rftree.Tree]:
         for entry in iter_entries(args, args.genes):
-            latest[:] = [entry]
+            seen.append(_Origin(entry.file, entry.number, entry.tree.name))
             yield entry.tree
 
-    with naming_files(lambda _: latest[0].place):
-        found = rftree.concordance(tree, genes(), rooted=args.rooted)
+    with naming_files(lambda index: place(*seen[index][:2])):
+        found = rftree.concordance(tree, genes(), rooted=args.rooted, list_genes=list_genes)
     if not len(found.edges):
         raise rftree.InputError(f"{args.tree}: the tree has no inner edge.")
     # The files come first, as a reader of the rows, such as `head`, may end the command.
     if args.annotate:
-        write_file(args.annotate, [tree.with_supports(found.factors.round(2)).to_newick()])
+        annotated = tree.with_supports(found.factors.round(2))
+        write_file(args.annotate, tree_lines(args, [annotated], root=False))
     if args.plot:
         save_picture(args.plot, rftree.plot.concordance(found))
-    notes = wrap(_EDGE_KEY, _WIDTH)
+    if list_genes:
+        shown = _LISTED_FIELDS[: 5 if len(args.genes) > 1 else 4]
+        headings = {key: key.replace("_", " ") for key in shown}
+        write_rows(args, _listed_rows(found, seen), headings=headings, fields=_LISTED_FIELDS)
+        return
+    notes = wrap(_EDGE_KEY if found.rival_proved.all() else f"{_EDGE_KEY} {_UNPROVED_KEY}", _WIDTH)
     write_rows(args, _concordance_rows(args, found), headings=_EDGE_HEADINGS, notes=notes)
+
+
+def _listed_rows(found: rftree.Concordance, origins: list[_Origin]) -> Iterator[Row]:
+    names = found.names
+    for node in found.edges.tolist():
+        for side, genes in ("edge", found.agreeing_genes(node)), ("rival", found.rival_genes(node)):
+            for file, number, name in map(origins.__getitem__, genes):
+                values = names[node], side, number, name, file, node
+                yield dict(zip(_LISTED_FIELDS, values, strict=True))
 
 
 def _concordance_rows(args: Namespace, found: rftree.Concordance) -> Iterator[Row]:
     names, rival_names, factors = found.names, found.rival_names, found.factors
     for node in found.edges.tolist():
         rival, is_tied = rival_names[node], bool(found.rival_ties[node])
+        is_proved = bool(found.rival_proved[node])
         row = {
             "edge": names[node],
             "gcf": _number(args, factors[node], ".1f"),
@@ -131,12 +169,14 @@ def _concordance_rows(args: Namespace, found: rftree.Concordance) -> Iterator[Ro
             "node": node,
         }
         if args.format == "table":
-            yield row | {"rival": f"{rival}, in a tie" if is_tied else rival}
+            remarks = [rival, is_tied and "in a tie", not is_proved and "best found"]
+            yield row | {"rival": ", ".join(filter(None, remarks)) or None}
         else:
             taxa = found.rival(node)
             yield row | {
                 "taxa": Labels(found.clade(node)),
                 "rival_taxa": Labels(taxa) if taxa else None,
+                "rival_is_proved": is_proved,
             }
 
 
@@ -181,7 +221,7 @@ def fit(args: Namespace) -> None:
     if args.annotate:
         pairs = zip(model.betas.tolist(), model.edge_probabilities.tolist(), strict=True)
         labels = [None if math.isnan(beta) else f"{beta:.3f}/{p:.4f}" for beta, p in pairs]
-        write_file(args.annotate, [tree.with_supports(labels).to_newick()])
+        write_file(args.annotate, tree_lines(args, [tree.with_supports(labels)], root=False))
     if args.plot:
         save_picture(args.plot, rftree.plot.fit(check))
 

@@ -69,7 +69,9 @@ def likelihood(args: Namespace) -> None:
     --min-support and --min-length apply to SOURCES.
     """
     _check_flags(args)
-    candidates = list(iter_entries(args, args.candidates, collapse=False, burnin=False))
+    candidates = list(
+        iter_entries(args, args.candidates, collapse=False, burnin=False, genes=False)
+    )
     model, sources = load_model(args)
     if len(args.sources) > 1:
         tell(

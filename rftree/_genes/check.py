@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -89,6 +89,9 @@ class FitCheck(Record):
     withheld
         None, or why the p-values cannot be trusted. They and the q-values are then all NaN, and
         `ranking` goes by the scores.
+    indexes
+        The gene's index among those given. Each single-copy tree of a family is a gene, with the
+        family's index.
     """
 
     each_edge: ModelFit
@@ -102,6 +105,7 @@ class FitCheck(Record):
     pvalues: Floats
     qvalues: Floats
     withheld: str | None
+    indexes: NDArray[np.int64]
 
     @property
     def pvalue(self) -> float:
@@ -112,6 +116,11 @@ class FitCheck(Record):
     def ranking(self) -> NDArray[np.intp]:
         """The genes' indexes, the oddest first."""
         return np.lexsort((-self.scores, self.pvalues))
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        """Pickles from before there were families have no `indexes`."""
+        number, others, arrays = state
+        super().__setstate__((number, others, {"indexes": range(len(arrays["scores"]))} | arrays))
 
     def __repr__(self) -> str:
         return f"<FitCheck: {len(self.distances):,} genes, p = {self.pvalue:.3g}>"
@@ -142,6 +151,7 @@ def check_genes(genes: Genes, betas: Floats, rng: np.random.Generator, threads: 
         pvalues=pvalues,
         qvalues=qvalues,
         withheld=withheld,
+        indexes=np.array([gene.origin for gene in genes.genes]),
     )
 
 

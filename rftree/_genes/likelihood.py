@@ -20,7 +20,7 @@ from rftree._kernels.quadrature import quadrature
 from rftree._kernels.tree import topology
 from rftree._kernels.tree.shape import Shape
 from rftree._law.normalizer import check_edge_table
-from rftree._tree import TreeLike
+from rftree._tree import Gene
 
 NEVER_LOST = 1e9  # the largest beta that the kernels tell apart: no tree can afford it
 
@@ -46,7 +46,8 @@ class Refinements(NamedTuple):
         return np.where(self.joined < 0, NEVER_LOST, joined_betas[self.joined])
 
 
-class Gene(NamedTuple):
+class ReducedGene(NamedTuple):
+    origin: int  # its index among the genes given, where a family may give several trees
     weight: float
     n_taxa: int  # that it shares
     distance: int = 0
@@ -59,13 +60,13 @@ class Gene(NamedTuple):
 class Genes:
     """Gene trees, reduced to what their likelihood needs."""
 
-    def __init__(self, reference: JudgedTree, trees: Iterable[TreeLike]) -> None:
+    def __init__(self, reference: JudgedTree, trees: Iterable[Gene]) -> None:
         check_edge_table(reference.shape)
         self.reference = reference
         self.groups: list[Group] = []
         self._group_numbers: dict[bytes, int] = {}
         self._ends = [np.empty((2, 0), np.intc)]  # of each joined edge, in the reference
-        self.genes = [self._take(gene.weight, n) for gene, n in reference.lay_each(trees)]
+        self.genes = [self._take(i, gene.weight, n) for i, gene, n in reference.lay_each(trees)]
         self.weights = np.array([gene.weight for gene in self.genes])
         self.has_whole_weights = bool(np.all(self.weights % 1 == 0) and self.weights.sum() < 2**53)
         # Whether the gene's taxa leave the reference an inner edge.
@@ -82,11 +83,11 @@ class Genes:
                 self.group_weights[gene.group] += gene.weight
                 self.lost[gene.lost] += gene.weight
 
-    def _take(self, weight: float, n_taxa: int) -> Gene:
+    def _take(self, origin: int, weight: float, n_taxa: int) -> ReducedGene:
         """The gene that is in the overlay."""
         overlay, n_leaves = self.reference.overlay, n_taxa + self.reference.rooted
         if n_leaves < 4:
-            return Gene(weight, n_taxa)
+            return ReducedGene(origin, weight, n_taxa)
         parents, origins, verdicts = overlay.restricted()
         number = self._group_numbers.setdefault(
             parents.tobytes() + origins.tobytes(), len(self.groups)
@@ -97,7 +98,8 @@ class Genes:
         by_edge = verdicts[group.nodes]
         n_shared = int(np.count_nonzero(by_edge == Verdict.AGREES))
         n_unresolved = n_leaves - 3 - overlay.n_gene_splits
-        return Gene(
+        return ReducedGene(
+            origin,
             weight,
             n_taxa,
             distance=len(by_edge) + overlay.n_gene_splits - 2 * n_shared,

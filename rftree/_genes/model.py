@@ -17,17 +17,20 @@ from rftree._genes.check import FitCheck, check_genes
 from rftree._genes.fitting import fit_edge_betas, match_supports
 from rftree._genes.likelihood import Genes
 from rftree._genes.names import name_clades
-from rftree._genes.reference import JudgedTree
+from rftree._genes.reference import JudgedTree, renamed_genes
 from rftree._io.supports import NAME_THE_FIELD, may_be_concordance, scale_of, support_values
 from rftree._kernels.edges.betas import node_chances, plain_betas
 from rftree._kernels.quadrature import quadrature
 from rftree._law.distributions import Distribution, edge_distribution
 from rftree._law.normalizer import check_edge_table
 from rftree._law.sample import iter_edge_samples
+from rftree._leaves import Names
 from rftree._tree import (
+    Gene,
     Tree,
     TreeLike,
     as_tree,
+    each_tree,
     inner_labels,
     shape_of,
     supports_of,
@@ -83,7 +86,14 @@ class EdgeModel(Public):
         self._chances: tuple[float, Floats, Floats] | None = None
 
     @classmethod
-    def fit(cls, tree: TreeLike, trees: Iterable[TreeLike], *, rooted: bool = False) -> EdgeModel:
+    def fit(
+        cls,
+        tree: TreeLike,
+        trees: Iterable[Gene],
+        *,
+        rooted: bool = False,
+        names: Names | None = None,
+    ) -> EdgeModel:
         """The model under which these gene trees are most likely.
 
         For complete binary genes, each edge's probability is then its frequency among them. An
@@ -96,9 +106,11 @@ class EdgeModel(Public):
         ----------
         trees
             They may lack taxa and have polytomies, and each counts by its weight. Leaves that
-            `tree` lacks are ignored, with a warning.
+            `tree` lacks are ignored, with a warning. A `Family` counts as its single-copy trees.
+        names
+            As for `concordance`.
         """
-        tree = as_tree(tree)
+        tree, trees = renamed_genes(tree, trees, names)
         betas = fit_edge_betas(Genes(JudgedTree(tree, rooted), trees))
         return cls(tree, to_nodes(tree, betas, rooted), rooted=rooted)
 
@@ -165,10 +177,14 @@ class EdgeModel(Public):
         """That of the Robinson-Foulds distance from `tree` to a binary tree on all its taxa."""
         return edge_distribution(self._tree, self._betas, self._rooted)
 
-    def log_probabilities(self, trees: Iterable[TreeLike]) -> Floats:
+    def log_probabilities(self, trees: Iterable[TreeLike], *, names: Names | None = None) -> Floats:
         """The natural logarithm of each tree's probability, whatever its weight."""
-        genes = Genes(JudgedTree(self._tree, self._rooted), trees)
+        genes = self._reduce(each_tree(trees), names)
         return genes.log_probabilities(genes.paths @ self._betas[:-1])
+
+    def _reduce(self, trees: Iterable[Gene], names: Names | None) -> Genes:
+        tree, trees = renamed_genes(self._tree, trees, names)
+        return Genes(JudgedTree(tree, self._rooted), trees)
 
     def sample(self, size: int, rng: Seed = None) -> list[Tree]:
         """Draw binary trees, exactly and independently. `rng` is a seed or a numpy Generator."""
@@ -182,7 +198,12 @@ class EdgeModel(Public):
         return iter_edge_samples(self._tree, self._betas, size, self._rooted, rng)
 
     def check(
-        self, trees: Iterable[TreeLike], rng: Seed = None, *, threads: int | None = None
+        self,
+        trees: Iterable[Gene],
+        rng: Seed = None,
+        *,
+        threads: int | None = None,
+        names: Names | None = None,
     ) -> FitCheck:
         """Test whether the model fits gene trees, set it against one beta, and find odd genes.
 
@@ -195,6 +216,8 @@ class EdgeModel(Public):
             A seed or a `numpy.random.Generator`, for the simulations.
         threads
             At most this many; by default, every core. The result does not depend on it.
+        names
+            As for `concordance`.
 
         References
         ----------
@@ -203,8 +226,7 @@ class EdgeModel(Public):
         """
         rng, threads = as_generator(rng), count_threads(threads)
         check_fit_leaves(self._tree.n_leaves)
-        genes = Genes(JudgedTree(self._tree, self._rooted), trees)
-        return check_genes(genes, self._betas[:-1], rng, threads)
+        return check_genes(self._reduce(trees, names), self._betas[:-1], rng, threads)
 
     def __getstate__(self) -> tuple[int, Tree, list[float], bool]:
         return PICKLE_FORMAT, self._tree, self.betas.tolist(), self._rooted

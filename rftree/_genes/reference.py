@@ -3,28 +3,55 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import compress
 
 import numpy as np
 
 from rftree._base.arguments import Ints
 from rftree._base.errors import InputError, Nth, located, name_a_few, warn
-from rftree._base.labels import taxa_of
+from rftree._io.fields import Fields
 from rftree._kernels.edges.overlay import Overlay
-from rftree._tree import Tree, TreeLike, each_tree, leaf_taxa, shape_of, warn_if_unrooted
+from rftree._leaves import Names, Renaming, Taxa
+from rftree._tree import (
+    Family,
+    Gene,
+    Tree,
+    TreeLike,
+    as_tree,
+    each_gene,
+    shape_of,
+    single_copy,
+    warn_if_unrooted,
+    whole_tree,
+)
+from rftree._tree.family import family_of
 
 
-class _Places(dict[str, int]):
-    """The place of a leaf, however its label is spelt, or -1. It notes the unknown labels."""
+def renamed_genes(
+    tree: TreeLike, genes: Iterable[Gene], names: Names | None
+) -> tuple[Tree, Iterable[Gene]]:
+    """The reference and the genes after ``names=``. A family that has its species keeps them."""
+    tree = as_tree(tree)
+    if names is None:
+        return tree, genes
+    renaming = Renaming(names)
+    given = renaming.read_ahead(each_gene(genes), tree.labels)
 
-    def __init__(self, places: Iterable[tuple[str, int]]) -> None:
-        super().__init__(places)
-        self.unknown: list[str] = []
+    def each() -> Iterator[Gene]:
+        for index, gene in enumerate(given):
+            try:
+                if isinstance(gene, Tree):
+                    gene = renaming.tree(gene)
+                elif gene.species == gene.labels:
+                    parents = whole_tree(gene).parents
+                    fields = Fields(parents, gene.labels, None, None, gene.name, gene.weight)
+                    gene = family_of(fields, renaming.labels(gene.labels))
+            except InputError as error:
+                raise located(error, index) from None
+            yield gene
+        renaming.finish()
 
-    def __missing__(self, label: str) -> int:
-        place = self[label] = self.get(taxa_of([label])[0], -1)
-        if place < 0:
-            self.unknown.append(label)
-        return place
+    return renaming.tree(tree, may_be_done=True), each()
 
 
 class JudgedTree:
@@ -40,33 +67,53 @@ class JudgedTree:
         self.overlay = Overlay(self.shape)
         by_place = np.argsort(self.shape.arrays()[2], kind="stable")
         self.places: Ints = np.argsort(by_place).astype(np.intc)  # of each leaf of the Shape
-        self._place_of = _Places(zip(leaf_taxa(tree), self.places.tolist(), strict=False))
+        self._taxa = Taxa(tree.labels)
+        self._place_of = np.append(self.places, np.intc(-1))  # of each taxon, and of -1
         self._root_place = int(self.places[-1]) if rooted else -1
+        self._unknown: dict[str, None] = {}
 
     def lay(self, gene: Tree) -> int:
         """Put a gene in `overlay`, and return the number of taxa that it shares."""
-        n_places = self.overlay.lay(gene.parents, gene.labels, self._place_of, self._root_place)
-        return n_places - self.rooted
+        places = self._place_of[self._taxa.find(gene.labels)]
+        n_shared = self.overlay.lay(gene.parents, places, self._root_place) - self.rooted
+        if n_shared < gene.n_leaves:
+            self._unknown |= dict.fromkeys(compress(gene.labels, places < 0))
+        return n_shared
 
-    def lay_each(self, genes: Iterable[TreeLike]) -> Iterator[tuple[Tree, int]]:
-        """Each gene and its number of shared taxa, while it is in `overlay`."""
-        number, has_warned = 0, warn_if_unrooted(self.tree, self.rooted, "The reference tree")
-        for number, gene in enumerate(each_tree(genes), 1):
-            if not (n_shared := self.lay(gene)):
-                raise located(self._no_shared_taxon(gene), number - 1)
-            has_warned = has_warned or warn_if_unrooted(gene, self.rooted, Nth("gene", number - 1))
-            yield gene, n_shared
-        if not number:
+    def lay_each(self, genes: Iterable[Gene]) -> Iterator[tuple[int, Tree, int]]:
+        """While each gene is in `overlay`: its index, the tree and its number of shared taxa.
+
+        A family gives each of its single-copy trees in turn.
+        """
+        index, n_laid = -1, 0
+        has_warned = warn_if_unrooted(self.tree, self.rooted, "The reference tree")
+        for index, given in enumerate(each_gene(genes)):
+            try:
+                for _, gene in single_copy([given], rooted=self.rooted):
+                    if not (n_shared := self.lay(gene)):
+                        self._require_a_shared_taxon(given)
+                    has_warned = has_warned or warn_if_unrooted(
+                        gene, self.rooted, Nth("gene", index)
+                    )
+                    n_laid += 1
+                    yield index, gene, n_shared
+            except InputError as error:
+                raise located(error, index) from None
+        if index < 0:
             raise InputError("There are no gene trees.")
-        if unknown := self._place_of.unknown:
+        if not n_laid:
+            raise InputError("No family has a single-copy tree with enough species for a split.")
+        if self._unknown:
             warn(
-                f"Leaves of the genes that the reference tree lacks were ignored: "
-                f"{name_a_few(unknown)}.",
+                "Leaves of the genes that the reference tree lacks were ignored: "
+                f"{name_a_few(self._unknown)}.",
             )
 
-    def _no_shared_taxon(self, gene: Tree) -> InputError:
-        return InputError(
-            f"This gene shares no taxon with the reference tree: it has {name_a_few(gene.labels)}, "
-            f"and the reference has {name_a_few(self.tree.labels)}.",
-            hint="Are their taxa named in the same way?",
-        )
+    def _require_a_shared_taxon(self, gene: Tree | Family) -> None:
+        labels = gene.species if isinstance(gene, Family) else gene.labels
+        if self._taxa.find(labels).max() < 0:
+            raise InputError(
+                f"This gene shares no taxon with the reference tree: it has {name_a_few(labels)}, "
+                f"and the reference has {name_a_few(self.tree.labels)}.",
+                hint="Are their taxa named in the same way?",
+            )

@@ -17,7 +17,7 @@ from rftree._base.arguments import Floats, Seed, check_fit_leaves
 from rftree._base.errors import InputError
 from rftree._genes import Concordance, EdgeModel, FitCheck
 from rftree._genes import concordance as count_concordance
-from rftree._tree import Layout, TreeLike, as_tree, as_trees, lay_out
+from rftree._tree import Gene, Layout, TreeLike, as_tree, each_gene, lay_out
 from rftree.plot._canvas import BLUE, RED, prepare_axes
 from rftree.plot._trees import draw_tree, figure_size
 
@@ -32,7 +32,7 @@ _LARGEST_PIE = 15  # points
 
 def concordance(
     tree: TreeLike | Concordance,
-    trees: Iterable[TreeLike] | None = None,
+    trees: Iterable[Gene] | None = None,
     *,
     rooted: bool = False,
     title: str | None = None,
@@ -55,16 +55,17 @@ def concordance(
     layout = lay_out(found.tree.parents)
     draw_tree(ax, found.tree, layout, notes=notes)
 
+    rival = "commonest rival" if found.rival_proved.all() else "best rival found"
     slices = {
         "agree (the number is their %)": (BLUE, found.agree),
-        "commonest rival": (RED, found.rival_counts),
+        rival: (RED, found.rival_counts),
         "other conflict": (_PALE_ORANGE, found.conflict - found.rival_counts),
         "unresolved": (_GREY, found.decisive - found.agree - found.conflict),
     }
     starts = np.zeros(len(nodes))
     for color, counts in slices.values():
         ends = starts + counts[nodes] / found.decisive[nodes]
-        _draw_slices(ax, layout, nodes, starts, ends, color)
+        draw_slices(ax, layout, nodes, starts, ends, color)
         starts = ends
     handles = [Patch(color=color, label=label) for label, (color, _) in slices.items()]
     ax.legend(
@@ -73,7 +74,7 @@ def concordance(
     return ax
 
 
-def _draw_slices(
+def draw_slices(
     ax: Axes, layout: Layout, nodes: np.ndarray, starts: Floats, ends: Floats, color: str
 ) -> None:
     """One slice of each pie, clockwise from the top. A pie stands just before its node."""
@@ -97,7 +98,7 @@ def _draw_slices(
 
 def fit(
     tree: TreeLike | FitCheck,
-    trees: Iterable[TreeLike] | None = None,
+    trees: Iterable[Gene] | None = None,
     *,
     rooted: bool = False,
     rng: Seed = None,
@@ -112,7 +113,7 @@ def fit(
     if isinstance(tree, FitCheck):
         check = tree
     else:
-        tree, genes = as_tree(tree), as_trees(_required(trees, "EdgeModel.check"))
+        tree, genes = as_tree(tree), list(each_gene(_required(trees, "EdgeModel.check")))
         check_fit_leaves(tree.n_leaves)
         check = EdgeModel.fit(tree, genes, rooted=rooted).check(genes, rng)
     ax = prepare_axes(ax, title, (7, 5))
@@ -131,14 +132,15 @@ def fit(
         return np.add.reduceat(shares[: starts[-1] + step], starts)
 
     label = "genes, polytomies resolved at random" if check.unresolved.any() else "genes"
+    label += f": SD {_spread(each.observed_shares):.3g}"
     ax.bar(middles, binned(each.observed_shares), 0.9 * step, color=_GREY, label=label)
     for name, result, color, style in [
         (f"one beta ({check.beta:.3g})", one, RED, ".--"),
         ("a beta for each edge", each, BLUE, ".-"),
     ]:
         p = "< 0.001" if result.pvalue < 0.001 else f"= {result.pvalue:.2g}"
-        test = "" if math.isnan(result.pvalue) else f", p {p}"
-        spread = f"SD {result.model_std:.3g} against {result.observed_std:.3g} seen"
+        test = "" if math.isnan(result.pvalue) else f"; test of fit, gene by gene: p {p}"
+        spread = f"SD {_spread(result.model_shares):.3g}"
         shares = binned(result.model_shares)
         ax.plot(middles, shares, style, color=color, label=f"{name}: {spread}{test}")
     ax.set_xlabel("Robinson-Foulds distance from the tree")
@@ -150,7 +152,13 @@ def fit(
     return ax
 
 
-def _required(trees: Iterable[TreeLike] | None, maker: str) -> Iterable[TreeLike]:
+def _spread(shares: Floats) -> float:
+    """The SD of what is drawn. Unlike `ModelFit`'s, it includes that between sets of taxa."""
+    distances = np.arange(len(shares))
+    return math.sqrt(shares @ (distances - shares @ distances) ** 2)
+
+
+def _required(trees: Iterable[Gene] | None, maker: str) -> Iterable[Gene]:
     if trees is None:
         raise InputError(f"Pass a tree and its gene trees, or what {maker} returned.")
     return trees

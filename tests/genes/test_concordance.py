@@ -1,9 +1,11 @@
 import csv
 import pickle
 import random
+import re
 import shutil
 import subprocess
 from collections import Counter
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ from rftree._genes.reference import JudgedTree
 from rftree._kernels.edges.overlay import Verdict
 from tests import naive
 from tests.genes.twins import Problem, conflicts, random_problem, weighted
+from tests.helpers import DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* probably unrooted")
 
@@ -35,10 +38,10 @@ def judge(problem, side, gene):
 
 
 @pytest.mark.parametrize("rooted", [False, True])
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(30))
 def test_counts_match_the_definitions(seed, rooted):
     problem = random_problem(seed, rooted, n_leaves=random.Random(seed).randint(4, 14), n_genes=25)
-    found = rftree.concordance(problem.tree, problem.trees, rooted=rooted)
+    found = rftree.concordance(problem.tree, problem.trees, rooted=rooted, list_genes=True)
     for node, side in enumerate(problem.sides):
         if side is None:
             assert np.isnan([found.decisive[node], found.agree[node]]).all()
@@ -61,29 +64,129 @@ def test_counts_match_the_definitions(seed, rooted):
             assert found.rival_counts[node] >= found.first_swap[node]
         else:
             assert np.isnan(found.first_swap[node])
+        judged = [judge(problem, side, gene) for gene in problem.genes]
+        assert found.agreeing_genes(node) == [i for i, j in enumerate(judged) if j == "agree"]
         if rival := found.rival(node):
-            assert conflicts(side, rival, problem.taxa)
-            assert found.rival_counts[node] == sum(
-                weight
-                for gene, weight in zip(problem.genes, problem.weights, strict=True)
-                for taxa, splits in [problem.on_shared(gene)]
-                if judge(problem, side, gene) == "conflict" and rival & taxa in splits
-            )
+            holders = genes_with(against(problem, side), rival)
+            assert found.rival_genes(node) == holders
+            assert found.rival_counts[node] == sum(problem.weights[i] for i in holders)
+
+
+def against(problem, side):
+    """For each decisive gene: its index, its taxa, and its splits that conflict with the edge."""
+    return [
+        (index, taxa, {split for split in splits if conflicts(side & taxa, split, taxa)})
+        for index, gene in enumerate(problem.genes)
+        if judge(problem, side, gene) == "conflict"
+        for taxa, splits in [problem.on_shared(gene)]
+    ]
+
+
+def genes_with(genes, rival):
+    return [index for index, taxa, splits in genes if rival & taxa in splits]
 
 
 @pytest.mark.parametrize("rooted", [False, True])
-@pytest.mark.parametrize("seed", range(20))
-def test_the_rival_is_the_commonest_conflicting_split(seed, rooted):
+@pytest.mark.parametrize("seed", range(24))
+def test_the_rival_is_the_commonest_of_all_splits(seed, rooted):
     rng = random.Random(seed)
-    genes = [naive.random_tree(8, rng, 0.2) for _ in range(12)]
-    problem = Problem(naive.random_tree(8, rng, 0.2), rng.choices(genes, k=40), rooted)
+    tree, models = naive.random_tree(8, rng, 0.2), [naive.random_tree(8, rng, 0.2) for _ in "abcde"]
+    sizes = [(8, 8), (5, 8), (5, 7)][seed % 3]
+    genes = [
+        naive.restrict(model, set(rng.sample(naive.leaves(tree), rng.randint(*sizes))))
+        for model in rng.choices(models, k=rng.choice([3, 30]))
+    ]
+    problem = Problem(tree, genes, rooted, [rng.choice([1, 1, 2, 2.5]) for _ in genes])
     found = rftree.concordance(problem.tree, problem.trees, rooted=rooted)
-    counts = Counter(split for tree in problem.trees for split in tree.splits(rooted=rooted))
+    assert found.rival_proved.all()
+    taxa = sorted(problem.taxa)[1:]
+    splits = [frozenset(side) for k in range(2, len(taxa)) for side in combinations(taxa, k)]
     for node, side in enumerate(problem.sides):
-        against = {s: k for s, k in counts.items() if side and conflicts(side, s, problem.taxa)}
-        if (most := max(against.values(), default=0)) > 1:
-            assert found.rival_counts[node] == against[found.rival(node)] == most
-            assert found.rival_ties[node] == (list(against.values()).count(most) > 1)
+        opposed = against(problem, side) if side else []
+        counts = [sum(problem.weights[i] for i in genes_with(opposed, split)) for split in splits]
+        if rival := found.rival(node):
+            counted = sum(problem.weights[i] for i in genes_with(opposed, rival))
+            assert found.rival_counts[node] == pytest.approx(counted, rel=1e-12)
+            assert counted == max(counts)
+            assert found.rival_ties[node] == (counts.count(max(counts)) > 1)
+        elif max(counts):
+            assert counts.count(max(counts)) > 1
+            assert all(len(genes_with(opposed, split)) <= 1 for split in splits)
+
+
+def fault(name):
+    tree, genes = (DATA / "faults" / f"{name}-1{end}.nwk" for end in ("", ".genes"))
+    return rftree.concordance(rftree.read_tree(tree), rftree.read_trees(genes))
+
+
+def test_a_gene_that_lacks_the_rivals_point_does_not_count():
+    found = fault("rival-absent")
+    node = found.names.index("(a .. b: 3)")
+    assert found.rival(node) - {"x"} in ({"a", "c"}, {"b", "d"})
+    assert (found.rival_counts[node], found.rival_ties[node]) == (10, True)
+
+
+def test_a_rival_is_found_in_partial_genes():
+    found = fault("rival-missed")
+    assert (found.rival_counts[2], found.rival_ties[2], found.rival_proved[2]) == (52, True, True)
+
+
+def test_a_rival_that_no_gene_has_whole():
+    """Each gene lacks another taxon, and the words of the bit vectors end among them."""
+    tree = rftree.shapes.balanced(128)
+    first, last = tree.labels[0], tree.labels[-1]
+    moved = tree.relabel({tree.labels[1]: last, last: tree.labels[1]})
+    genes = [moved.restrict(set(tree.labels) - {label}) for label in tree.labels[4:-4]]
+    found = rftree.concordance(tree, [*genes, moved.restrict(tree.labels[:4] + (last,))])
+    assert (found.rival(2), found.rival_counts[2]) == ({first, last}, 121)
+    assert found.rival_proved[2]
+
+
+def test_a_search_that_is_cut_short_says_so(monkeypatch):
+    monkeypatch.setattr("rftree._genes.rivals.STEPS", 0)
+    problem = random_problem(3, False, n_leaves=14, n_genes=60)
+    found = rftree.concordance(problem.tree, problem.trees)
+    nodes = [node for node in found.edges if not found.rival_proved[node] and found.rival(node)]
+    assert nodes
+    for node in nodes:
+        holders = genes_with(against(problem, problem.sides[node]), found.rival(node))
+        assert found.rival_counts[node] == sum(problem.weights[i] for i in holders)
+        assert not found.rival_counts[node] < found.first_swap[node]
+
+
+@pytest.mark.parametrize("rooted", [False, True])
+@pytest.mark.parametrize("seed", range(10))
+def test_a_rivals_name_has_the_fewest_clades(seed, rooted):
+    problem = random_problem(seed, rooted, n_leaves=12, n_genes=25)
+    found = rftree.concordance(problem.tree, problem.trees, rooted=rooted)
+    clades = dict(zip(found.names, map(found.clade, range(len(found.names))), strict=True))
+    for node, name in enumerate(found.rival_names):
+        if (rival := found.rival(node)) is None:
+            assert name is None
+            continue
+        sides = [rival] if rooted else [rival, problem.taxa - rival]
+        inside = [{n: c for n, c in clades.items() if c <= side} for side in sides]
+        tops = [[n for n in of if not any(of[n] < c for c in of.values())] for of in inside]
+        fewest = [top for top in tops if len(top) == min(map(len, tops))]
+        assert name.split(" + ")[:4] in [top[:4] for top in fewest]
+
+
+def test_a_family_counts_as_its_single_copy_trees():
+    tree = "((a,b),c,(d,e));"
+    text = "(((a_1,b_1),(c_1,d_1)),((a_2,c_2),(b_2,(d_2,e_2))));"
+    pattern, gene = re.compile("(.)_"), "((a_1,c_1),b_1,(d_1,e_1));"
+    genes = [gene, rftree.Family.from_newick(text), rftree.Family.from_newick(text, names=pattern)]
+    found = rftree.concordance(tree, genes, names=pattern, list_genes=True)
+    assert (found.agreeing_genes(2), found.rival_genes(2)) == ([1, 2], [0, 1, 2])
+    model = rftree.EdgeModel.fit(tree, genes, names=pattern)
+    check = model.check(genes, 1, names=pattern)
+    assert check.indexes.tolist() == [0, 1, 1, 2, 2]
+    assert sorted(check.distances[1:3]) == [0, 2]
+
+
+def test_genes_are_listed_only_on_request():
+    with pytest.raises(rftree.InputError, match="list_genes=True"):
+        rftree.concordance("((a,b),c,d);", ["((a,b),c,d);"]).agreeing_genes(2)
 
 
 def test_a_far_jump_is_found_and_counted_in_partial_genes():

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -21,6 +23,19 @@ def test_fit_shows_the_genes_and_both_distributions():
     np.testing.assert_allclose(
         one, rftree.distribution(TREE, beta=model.check(GENES).beta).pmf([0, 2, 4])
     )
+
+
+def test_the_legend_gives_the_spread_of_what_is_drawn():
+    """Genes of two sizes, whose distances differ more between the sizes than within them."""
+    tree = rftree.shapes.balanced(24)
+    parts = tree, tree.restrict(tree.labels[::4])
+    genes = [gene for part in parts for gene in rftree.sample_trees(part, 0.3, 40, rng=1)]
+    ax = rftree.plot.fit(tree, genes, rng=1, ax=Figure().add_subplot())
+    x = ax.lines[0].get_xdata()
+    heights = [*(line.get_ydata() for line in ax.lines), [bar.get_height() for bar in ax.patches]]
+    drawn = [np.sqrt(np.cov(x, aweights=weights, ddof=0)) for weights in heights]
+    said = [re.search(r"SD ([\d.]+)", text.get_text())[1] for text in ax.get_legend().texts]
+    assert list(map(float, said)) == pytest.approx(drawn, rel=0.01)
 
 
 def test_concordance_shows_each_factor_and_slice():

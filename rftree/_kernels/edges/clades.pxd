@@ -67,3 +67,31 @@ cdef inline int find_clade(const Clades* tree, Span span) noexcept nogil:
     if tree.spans[node].low != span.low or tree.spans[node].high != span.high:
         node = tree.by_high[span.high]
     return node if tree.spans[node].low == span.low and tree.spans[node].high == span.high else -1
+
+
+cdef inline int count_overlaps(int n_nodes, const int* parents, int n_starts, const int* starts,
+                               int* counts, int* order) noexcept nogil:
+    """How many of the nodes `starts` lie in each clade, visiting only the clades that have any.
+
+    Those are listed in `order`, children before parents, from the returned index to `n_nodes`.
+    `counts` must be -1 for every node, and the caller sets it back.
+    """
+    cdef int first = n_nodes, length, node, i
+    for i in range(n_starts):
+        node, length = starts[i], 0
+        while node >= 0 and counts[node] < 0:
+            counts[node], order[length] = 0, node
+            node, length = parents[node], length + 1
+        while length:  # this path ends on an earlier one, so it goes before them
+            first, length = first - 1, length - 1
+            order[first] = order[length]
+        counts[starts[i]] += 1
+    for i in range(first, n_nodes):
+        if parents[order[i]] >= 0:
+            counts[parents[order[i]]] += counts[order[i]]
+    return first
+
+
+cdef inline bint in_conflict(int size, int other_size, int in_both, int n_leaves) noexcept nogil:
+    """Whether two splits cannot be in one tree, from one side of each."""
+    return 0 < in_both < min(size, other_size) and size + other_size - in_both < n_leaves

@@ -9,7 +9,7 @@ runs. Its "rank" is its number among the shared leaves alone.
 
 cimport cython
 from cpython.mem cimport PyMem_Free
-from libc.limits cimport INT_MAX, INT_MIN
+from libc.limits cimport INT_MIN
 from libc.stdint cimport int64_t
 from libc.stdlib cimport qsort
 
@@ -119,11 +119,11 @@ cdef class Overlay:
         PyMem_Free(self.pieces)
         PyMem_Free(self.open_nodes)
 
-    def lay(self, const int[::1] parents not None, tuple labels not None, place_of,
+    def lay(self, const int[::1] parents not None, const int[::1] leaf_places not None,
             int root_place):
-        """Take a gene, by a Tree's fields, and return the number of leaves that it shares.
+        """Take a gene, by a Tree's parents, and return the number of leaves that it shares.
 
-        `place_of[label]` is -1 for a leaf that the reference lacks, and no place may come twice.
+        `leaf_places` has -1 for a leaf that the reference lacks, and no place may come twice.
         `root_place` is that of the leaf that stands for the root, or -1 if there is none.
         """
         cdef int n = parents.shape[0], node, leaf = 0
@@ -135,7 +135,7 @@ cdef class Overlay:
         for node in range(n):
             turned[node], places[node] = parents[node], -1
             if is_leaf(&parents[0], node):
-                places[node] = place_of[labels[leaf]]
+                places[node] = leaf_places[leaf]
                 leaf += 1
         if root_place >= 0:
             turned[n], places[n] = n - 1, root_place
@@ -275,8 +275,13 @@ cdef class Overlay:
             add_pieces(&pieces[self.parents[node]], pieces[node])
 
     def tally(self, double[:, ::1] tallies not None, double weight):
-        """Add the gene to the row of each edge of the reference for which it is decisive."""
-        cdef int node, lower, upper
+        """Add the gene to the row of each edge of the reference for which it is decisive.
+
+        Returns the edges with which it agrees, and those with which it conflicts.
+        """
+        cdef int node, lower, upper, n_agree = 0, first_conflict = self.n_shared
+        result = np.empty(self.n_shared, np.intc)
+        cdef int[::1] edges = result
         for node in range(self.n_nodes):
             if self.verdicts[node] == TRIVIAL:
                 continue
@@ -287,10 +292,15 @@ cdef class Overlay:
             tallies[lower, <int>DECISIVE] += weight
             if self.verdicts[node] == AGREES:
                 tallies[lower, <int>AGREE] += weight
+                edges[n_agree] = lower
+                n_agree += 1
             elif self.verdicts[node] == CONFLICTS:
                 tallies[lower, <int>CONFLICT] += weight
+                first_conflict -= 1
+                edges[first_conflict] = lower
                 if self.shape.excess[lower] == self.shape.excess[upper] == 0:
                     self.tally_swaps(node, &tallies[lower, 0], weight)
+        return result[:n_agree], result[first_conflict:]
 
     cdef void tally_swaps(self, int node, double* tallies, double weight) noexcept nogil:
         """`node` and its parent have two children each."""
@@ -303,22 +313,22 @@ cdef class Overlay:
         elif find_clade(&self.gene, joined(self.spans[far], self.spans[sibling])) >= 0:
             tallies[<int>FAR_SWAP] += weight
 
-    def has_split(self, const int[::1] cuts not None):
-        """Whether the gene has the split that changes sides at these places, unless trivially.
-
-        The gene must share four leaves.
-        """
-        cdef Span side = Span(INT_MAX, -1, 0)
-        cdef int rank, own, n_passed = 0, last_side = 0, cut
-        for cut in cuts:
-            last_side ^= cut <= self.places[self.n_shared - 1]
-        for rank in range(self.n_shared - 1):
-            while n_passed < cuts.shape[0] and cuts[n_passed] <= self.places[rank]:
-                n_passed += 1
-            if n_passed % 2 != last_side:
-                own = self.own_ranks[rank]
-                side = joined(side, Span(own, own, 1))
-        return 1 < side.size < self.n_shared - 1 and find_clade(&self.gene, side) >= 0
+    def packed(self):
+        """As bytes: the places of the gene's leaves, and the gene in the form of rivals.pyx."""
+        cdef int n = self.gene.n_nodes + 1, k = self.n_shared, node, rank
+        result = bytearray((2 + 2 * n + k) * sizeof(int))
+        cdef int* sizes = <int*><char*>result
+        cdef int* parents = sizes + 2
+        cdef int* contents = parents + n
+        cdef int* leaves = contents + n
+        sizes[0], sizes[1] = n, k
+        for node in range(n - 1):
+            parents[node], contents[node] = self.gene.parents[node], self.gene.spans[node].size
+            if contents[node] == 1:
+                rank = self.gene_ranks[self.gene.spans[node].low]
+                contents[node], leaves[rank] = ~self.places[rank], node
+        parents[n - 1], contents[n - 1], leaves[k - 1] = -1, ~self.places[k - 1], n - 1  # dropped
+        return (<char*>&self.places[0])[:k * sizeof(int)], result
 
     def restricted(self):
         """The restricted reference: each node's parent, origin in the reference, and Verdict."""
