@@ -13,7 +13,7 @@ from rftree._base.errors import InputError
 from rftree._species import QuartetSupport, SpeciesTreeResult, quartet_support
 from rftree._tree import Gene, TreeLike, lay_out
 from rftree.plot._canvas import BLUE, ORANGE, RED, prepare_axes
-from rftree.plot._fit import _draw_slices as draw_slices
+from rftree.plot._fit import draw_slices
 from rftree.plot._trees import draw_tree, figure_size
 
 if TYPE_CHECKING:
