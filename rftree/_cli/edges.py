@@ -157,7 +157,7 @@ def _concordance_rows(args: Namespace, found: rftree.Concordance) -> Iterator[Ro
         is_proved = bool(found.rival_proved[node])
         row = {
             "edge": names[node],
-            "gcf": _number(args, factors[node], ".1f"),
+            "gcf": number(args, factors[node], ".1f"),
             "decisive": _count(found.decisive[node]),
             "agree": _count(found.agree[node]),
             "conflict": _count(found.conflict[node]),
@@ -262,10 +262,10 @@ def _gene_rows(args: Namespace, check: rftree.FitCheck, entries: list[Entry]) ->
             "n_leaves": int(check.n_leaves[index]),
             "unresolved": int(check.unresolved[index]),
             "distance": int(check.distances[index]),
-            "expected_distance": _number(args, check.expected[index], ".1f"),
-            "score": _number(args, check.scores[index], ".2f"),
-            "pvalue": _number(args, check.pvalues[index], ".2g"),
-            "qvalue": _number(args, check.qvalues[index], ".2g"),
+            "expected_distance": number(args, check.expected[index], ".1f"),
+            "score": number(args, check.scores[index], ".2f"),
+            "pvalue": number(args, check.pvalues[index], ".2g"),
+            "qvalue": number(args, check.qvalues[index], ".2g"),
             "file": entries[index].file,
         }
 
@@ -278,9 +278,9 @@ def _beta_rows(
     for node in found.edges.tolist():
         row = {
             "edge": names[node],
-            "beta": _number(args, betas[node], ".3f"),
-            "probability": _number(args, probabilities[node], ".3f"),
-            "gcf": _number(args, factors[node], ".1f"),
+            "beta": number(args, betas[node], ".3f"),
+            "probability": number(args, probabilities[node], ".3f"),
+            "gcf": number(args, factors[node], ".1f"),
             "decisive": _count(found.decisive[node]),
             "conflict": _count(found.conflict[node]),
         }
@@ -297,16 +297,16 @@ def _model_rows(args: Namespace, check: rftree.FitCheck) -> Iterator[Row]:
         yield {
             "model": name,
             "n_betas": result.n_betas,
-            "beta": _number(args, beta, ".3f"),
-            "log_likelihood": _number(args, result.log_likelihood, ".1f"),
-            "aic": _number(args, result.aic, ".1f"),
-            "observed_std": _number(args, result.observed_std, ".2f"),
-            "model_std": _number(args, result.model_std, ".2f"),
-            "pvalue": _number(args, result.pvalue, ".2g"),
+            "beta": number(args, beta, ".3f"),
+            "log_likelihood": number(args, result.log_likelihood, ".1f"),
+            "aic": number(args, result.aic, ".1f"),
+            "observed_std": number(args, result.observed_std, ".2f"),
+            "model_std": number(args, result.model_std, ".2f"),
+            "pvalue": number(args, result.pvalue, ".2g"),
         }
 
 
-def _number(args: Namespace, value: float, form: str) -> float | str | None:
+def number(args: Namespace, value: float, form: str) -> float | str | None:
     """In this form for a table, and otherwise in full."""
     if math.isnan(value):
         return None

@@ -11,6 +11,7 @@ from rftree._base.arguments import Floats, Ints
 from rftree._base.memory import check_memory
 from rftree._genes.names import Cuts, leaf_runs
 from rftree._genes.reference import JudgedTree
+from rftree._kernels.edges.moves import Runs
 from rftree._kernels.edges.overlay import Column
 from rftree._kernels.edges.rivals import RivalSearch
 from rftree._leaves import Taxa
@@ -66,7 +67,8 @@ class ConflictingGenes:
         indexes, offsets, groups, sizes = np.array(self._genes, np.int64).T.copy()
         weights, lightest = np.array(self._weights), min(self._weights) * (1 + TIED)
         search = self._search(offsets, groups.astype(np.intc), weights)
-        starts, ends = _lower_sides(self._reference)
+        shape = self._reference.shape
+        starts, ends = Runs(shape, shape.arrays()[2]).sides()
         swaps, genes_of = list(_swaps(self._reference)), by_edge(self._edges, len(rivals))
         disputed = np.flatnonzero(tallies[:-1, Column.CONFLICT])
         repeated = self._commonest_in_complete_genes(disputed, lightest)
@@ -147,16 +149,6 @@ def by_edge(edges_of_genes: Sequence[Ints], n_edges: int) -> list[Ints]:
     genes = np.arange(len(edges_of_genes), dtype=np.intc).repeat(list(map(len, edges_of_genes)))
     order = np.argsort(edges.astype(np.min_scalar_type(n_edges)), kind="stable")  # a radix sort
     return np.split(genes[order], np.bincount(edges, minlength=n_edges).cumsum())[:n_edges]
-
-
-def _lower_sides(reference: JudgedTree) -> tuple[list[int], list[int]]:
-    """For each edge, the places at which the leaves below it start and end."""
-    parents, _, attachments = reference.shape.arrays()
-    n_own = np.bincount(attachments, minlength=len(parents))
-    starts, ends = (n_own.cumsum() - n_own).tolist(), n_own.cumsum().tolist()
-    for node, parent in enumerate(parents[:-1].tolist()):
-        starts[parent] = min(starts[parent], starts[node])
-    return starts, ends
 
 
 def _swaps(reference: JudgedTree) -> Iterator[tuple[Cuts, Cuts]]:

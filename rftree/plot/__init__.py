@@ -11,6 +11,7 @@ except ImportError as error:
     ) from error
 
 from rftree.plot._comparisons import comparison, comparisons, matrix
+from rftree.plot._differences import differences
 from rftree.plot._fit import concordance, fit
 from rftree.plot._law import distribution, normalizer
 from rftree.plot._quartets import quartets
@@ -24,6 +25,7 @@ __all__ = [
     "comparison",
     "comparisons",
     "concordance",
+    "differences",
     "distribution",
     "fit",
     "matrix",

@@ -131,3 +131,20 @@ def test_fit_shows_which_betas_the_genes_do_not_fix(rows, run):
     assert found["(f, g)"]["conflict"] == 3
     table = " ".join(run("fit tree.nwk genes.nwk --rows edges").split())
     assert "Where conflict is 0, the genes do not fix the beta" in table
+
+
+def test_concordance_lists_the_genes(rows):
+    Path("tree.nwk").write_text("((a,b),c,d);")
+    Path("genes.nwk").write_text("((a,c),b,d);((a,b),c,d);(a,b,c,d);((a,c),b,d);")
+    listed = rows("concordance tree.nwk genes.nwk --rows genes")
+    found = [(row["edge"], row["agrees_with"], row["tree"]) for row in listed]
+    assert found == [("(a, b)", "edge", 2), ("(a, b)", "rival", 1), ("(a, b)", "rival", 4)]
+
+
+def test_families_count_as_their_single_copy_trees(rows):
+    Path("tree.nwk").write_text("((a,b),c,(d,e));")
+    Path("genes.nwk").write_text("(((a_1,b_1),(c_1,d_1)),((a_2,c_2),(b_2,(d_2,e_2))));")
+    inputs = "tree.nwk genes.nwk --families --species-pattern '(.)_'"
+    worst = rows(f"concordance {inputs}")[0]
+    assert (worst["edge"], worst["agree"], worst["conflict"]) == ("(a, b)", 1, 1)
+    assert [row["tree"] for row in rows(f"fit {inputs}")] == [1, 1]

@@ -137,7 +137,7 @@ def test_a_rival_that_no_gene_has_whole():
     first, last = tree.labels[0], tree.labels[-1]
     moved = tree.relabel({tree.labels[1]: last, last: tree.labels[1]})
     genes = [moved.restrict(set(tree.labels) - {label}) for label in tree.labels[4:-4]]
-    found = rftree.concordance(tree, [*genes, moved.restrict(tree.labels[:4] + (last,))])
+    found = rftree.concordance(tree, [*genes, moved.restrict((*tree.labels[:4], last))])
     assert (found.rival(2), found.rival_counts[2]) == ({first, last}, 121)
     assert found.rival_proved[2]
 
