@@ -8,6 +8,7 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
+from os.path import basename
 from textwrap import wrap
 
 import rftree
@@ -25,6 +26,7 @@ from rftree._cli.arguments import (
     tree_file,
     whole,
 )
+from rftree._cli.edges import number
 from rftree._cli.files import write_lines
 from rftree._cli.inputs import (
     GENES,
@@ -39,7 +41,6 @@ from rftree._cli.pictures import save_picture
 from rftree._cli.places import naming_files, place
 from rftree._cli.tables import IN_FULL, Row, write_rows
 from rftree._cli.terminal import progress_bar, tell
-from rftree._cli.edges import number
 from rftree._cli.values import Labels
 from rftree._cli.writing import DIGITS, tree_lines
 from rftree._tree import inner_labels
@@ -91,7 +92,7 @@ def diff(args: Namespace) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rftree.InputWarning)  # they were just given
         if args.plot:  # first, as a reader of the rows, such as `head`, may end the command
-            names = place(args.a), place(args.b)
+            names = f"A: {basename(place(args.a))}", f"B: {basename(place(args.b))}"
             picture = rftree.plot.differences(
                 *trees, rooted=args.rooted, prune=args.prune, headings=names
             )

@@ -16,7 +16,7 @@ from rftree._genes.names import leaf_runs
 from rftree._leaves import Names
 from rftree._stability.conflicts import Difference, TwoTrees
 from rftree._tree import Tree, TreeLike, lay_out, shape_of, support_text, without
-from rftree.plot._canvas import ORANGE, RED, as_text, prepare_axes
+from rftree.plot._canvas import GREEN, RED, as_text, prepare_axes
 from rftree.plot._tanglegram import _flank as flank
 from rftree.plot._trees import draw_tree, figure_size
 
@@ -82,7 +82,7 @@ def differences(
     moved = frozenset[str]().union(*(each.moved for each in found[:n_shown]))
     stays = np.bincount(folding.rows, [label not in moved for label in two.paired.a.labels])
     is_moved = dict(zip(labels, (stays == 0).tolist(), strict=True))
-    colors = [ORANGE if is_moved[label] else "0.7" for label in paired.b.labels]
+    colors = [GREEN if is_moved[label] else "0.7" for label in paired.b.labels]
     heights = (np.column_stack([paired.ends_a, paired.ends_b]) + 0.5) / len(labels)
     lines = [[(0, start), (1, end)] for start, end in heights.tolist()]
     ax.add_collection(LineCollection(lines, colors=colors, linewidths=1.2))
@@ -183,7 +183,7 @@ def _caption(n_shown: int, n_found: int, is_folded: bool) -> str:
     which = f"the firmest {n_shown:,} of {n_found:,}" if n_shown < n_found else f"all {n_found:,}"
     return (
         f"Red: {which} conflicting edges{' and their rivals' * (n_shown < n_found)}, "
-        "with rank and support. Orange: taxa that must move."
+        "with rank and support. Green: taxa that must move."
         + "\nTaxa that none of these edges parts share a row, and need not be a clade."
         * is_folded
     )

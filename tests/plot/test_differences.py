@@ -17,6 +17,7 @@ def test_every_conflict_of_small_trees_is_marked():
         assert f"#{rank}: {found.support:g}" in notes
 
 
+@pytest.mark.filterwarnings("ignore:.* probably unrooted")
 @pytest.mark.parametrize("rooted", [False, True])
 def test_a_folded_tree_has_only_true_splits_and_the_firmest_conflicts(rooted):
     a = rftree.shapes.balanced(512)

@@ -3,6 +3,7 @@
 import math
 import random
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pytest
@@ -116,7 +117,12 @@ def test_rogue_scores(seed, rooted, has_tree):
                     splits.update(dict.fromkeys(pair.taxa, weight))
                     for move in best:
                         moves.update(dict.fromkeys(move, weight / len(best)))
-    found = rftree.rogue_taxa(trees[has_tree:], tree=trees[0] if has_tree else None, rooted=rooted)
+    call = partial(rftree.rogue_taxa, trees[has_tree:], tree=trees[0] if has_tree else None)
+    if not splits:
+        with pytest.raises(rftree.InputError, match="cannot be ranked"):
+            call(rooted=rooted)
+        return
+    found = call(rooted=rooted)
     expected = {t: moves[t] / splits[t] if splits[t] else math.nan for t in found}
     assert found == pytest.approx(expected, nan_ok=True)
     assert found.keys() >= splits.keys() - {naive.ROOT}
@@ -151,7 +157,7 @@ def test_planted_rogues_rank_first_and_are_worth_dropping(n, size):
 def test_gains_against_a_tree_are_in_concordance_factors():
     tree, genes = "(((a,x),b),c,(d,(e,f)));", ["((a,b),c,(d,(e,(f,x))));", "((a,b),c,(d,f));"]
     found = rftree.rogue_gains(genes, ["x"], tree=tree)
-    assert (found.before, found.after) == (0.5, 3)
+    assert (found.before, found.after) == (1, 3)
 
 
 def test_of_tied_moves_that_of_the_usual_suspect_is_given():

@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import rftree
 from rftree._supertree.hypotheses.resampling import resampled_pvalues
+from tests.helpers import DATA
 
 
 def pvalues(table, draws=10_000, seed=0):
@@ -41,11 +43,31 @@ def test_au_allows_for_a_curved_boundary():
     assert pvalues(table, 20_000)[2, 0] == pytest.approx(exact, abs=0.01)
 
 
-def test_a_tree_that_never_wins_gets_its_kh_value():
+def test_a_tree_that_never_wins_is_rejected_though_no_one_rival_rejects_it():
     gaps = np.random.default_rng(2).normal(size=100)
     p_kh, _, p_au = pvalues(np.c_[gaps, -gaps, 0 * gaps - 0.01, gaps - 50])
-    assert p_au[2] == p_kh[2] > 0.05
-    assert p_au[3] == p_kh[3] == 1 / 10_001
+    assert p_kh[2] > 0.05
+    assert p_au[2] == p_au[3] == p_kh[3] == 1 / 10_001
+
+
+def test_a_tree_that_seldom_wins_is_rejected_too():
+    gaps = stats.zscore(np.random.default_rng(2).normal(size=100)) + 0.12
+    p_kh, _, p_au = pvalues(np.c_[gaps, -gaps, 0 * gaps + 2e-5])
+    assert p_au[2] < 0.001 < 0.05 < p_kh[2]
+
+
+def test_a_tree_that_always_wins_gets_1():
+    gaps = np.random.default_rng(2).normal(size=100)
+    assert pvalues(np.c_[gaps + 5, gaps, -gaps])[2].tolist() == [1, 1 / 10_001, 1 / 10_001]
+
+
+def test_a_candidate_between_two_others():
+    trees, sources = (
+        rftree.read_trees(DATA / "faults" / f"au-fallback-1{end}.nwk") for end in ("", ".sources")
+    )
+    with pytest.warns(rftree.InputWarning, match="AU test rejects candidate 3 though KH does not"):
+        test = rftree.SupertreeModel(sources).test(trees, rng=1)[2]
+    assert test.p_au == 1 / 10_001 < 0.05 < test.p_kh
 
 
 @pytest.mark.slow

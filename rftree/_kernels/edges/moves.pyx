@@ -1,7 +1,7 @@
 """Which leaves must move to make a split of one tree a split of another: docs/method/edges.md."""
 
 cimport cython
-from libc.math cimport NAN, fmax
+from libc.math cimport INFINITY, NAN, fmax
 
 from rftree._kernels.common.signals cimport check_signals
 from rftree._kernels.edges.clades cimport count_overlaps, in_conflict
@@ -125,9 +125,13 @@ cdef class Moves:
         return total
 
     cdef int visit(self, int edge, const double* supports) except -1 nogil:
-        """Find the edge's non-trivial `matches`, and its `rival`: -1 if there is none."""
+        """Find the edge's non-trivial `matches`, and its `rival`, or -1.
+
+        That is the best supported edge in conflict with it, and of those the nearest.
+        """
         cdef int n = self.n_taxa, root = self.second.n_inner - 1, index = self.indices[edge]
-        cdef int size = self.ours.size(edge), node, distance, i
+        cdef int size = self.ours.size(edge), nearest = n, node, distance, i
+        cdef double best_support = -INFINITY, support
         cdef int first = count_overlaps(root + 1, self.second.parents, size,
                                         &self.entries[self.ours.starts[edge]],
                                         &self.counts[0], &self.order[0])
@@ -144,9 +148,10 @@ cdef class Moves:
             if node != root and (distance == index or n - distance == index):
                 self.add_match(node if distance == index else ~node)
             if in_conflict(size, self.theirs.size(node), self.counts[node], n):
-                if self.rival < 0 or supports != NULL and is_above(supports[node],
-                                                                   supports[self.rival]):
-                    self.rival = node
+                support = -INFINITY if supports == NULL else fmax(supports[node], -INFINITY)
+                distance = min(distance, n - distance)
+                if support > best_support or support == best_support and distance < nearest:
+                    self.rival, best_support, nearest = node, support, distance
             self.counts[node] = -1
         self.steps += size + root - first
         if self.steps > STEPS_BETWEEN_SIGNALS:
@@ -186,8 +191,3 @@ cdef class Moves:
             taxon = self.moved[n_moved] = self.theirs.taxa[place]
             n_moved += not self.ours.has(edge, taxon)
         return n_moved
-
-
-cdef inline bint is_above(double support, double other) noexcept nogil:
-    """Any support is above NaN."""
-    return fmax(support, other) == support and support != other

@@ -13,7 +13,7 @@ ROUNDING = 1e-12  # a generous bound on the relative error of a log-likelihood
 _SCALES = np.linspace(0.5, 1.4, 10)  # a resample's size over the data's (Shimodaira 2002)
 _CELLS = 2**19  # in one block of resamples, which bounds the memory
 _MULTINOMIAL_COST = 12  # of one count, in draws of a single row
-_LEAST_WINS = 5  # below this, the probit of a share is mostly noise
+LEAST_WINS = 5  # below this, the probit of a share is mostly noise
 _SCORING_STEPS = 20
 
 
@@ -39,8 +39,7 @@ def resampled_pvalues(table: Floats, draws: int, rng: np.random.Generator) -> Fl
 
     p_kh, p_sh = (as_extreme + 1) / (draws + 1)
     p_au = np.array([_extrapolate(own, draws, sizes / n_sources) for own in wins.T])
-    p_au = np.where(np.isnan(p_au), p_kh, p_au.clip(1 / (draws + 1)))
-    return np.array([p_kh, p_sh, p_au])
+    return np.array([p_kh, p_sh, p_au.clip(1 / (draws + 1))])
 
 
 def _resampled_sums(
@@ -70,15 +69,16 @@ def _resampled_sums(
 
 
 def _extrapolate(wins: Floats, draws: int, scales: Floats) -> float:
-    """The AU p-value, or NaN if the tree wins or loses too rarely for a fit.
+    """The AU p-value, from a tree's wins at each scale.
 
     At scale r a tree wins with chance Phi(-d sqrt(r) - c / sqrt(r)), and p is Phi(c - d). The
-    distance d and the curvature c are fitted by Fisher scoring.
+    distance d and the curvature c are fitted by Fisher scoring. If it wins or loses too rarely
+    to show a curvature, c is taken as 0, which makes p its chance of winning at scale 1.
     """
     from scipy.special import ndtr, ndtri
 
-    if np.count_nonzero(np.minimum(wins, draws - wins) >= _LEAST_WINS) < 3:
-        return math.nan
+    if np.count_nonzero(np.minimum(wins, draws - wins) >= LEAST_WINS) < 3:
+        return float(np.interp(1, scales, wins / draws))
     design = -np.column_stack([scales**0.5, scales**-0.5])
     probits = ndtri((wins + 0.5) / (draws + 1))
     for _ in range(_SCORING_STEPS):

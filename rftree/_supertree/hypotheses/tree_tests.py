@@ -18,7 +18,7 @@ from rftree._base.arguments import (
     check_progress,
 )
 from rftree._base.errors import InputError, located, warn
-from rftree._supertree.hypotheses.resampling import ROUNDING, resampled_pvalues
+from rftree._supertree.hypotheses.resampling import LEAST_WINS, ROUNDING, resampled_pvalues
 from rftree._supertree.model.score import TreeScore
 from rftree._tree import Tree, TreeLike, as_trees
 
@@ -77,7 +77,10 @@ def run_tests(
         nearness = -distances[leaders] * shares
         effective = _count_effective_sources(nearness)
         floor = 0.5**effective  # the chance that as many coins all side with the rival
-        pvalues = resampled_pvalues((logs[leaders] * shares).T, draws, generator).clip(floor)
+        pvalues = resampled_pvalues((logs[leaders] * shares).T, draws, generator)
+        is_unfitted = pvalues[2] < LEAST_WINS / draws
+        pvalues = pvalues.clip(floor)
+        _warn_of_rare_wins((is_unfitted & (pvalues[2] < _LEVEL) & (pvalues[0] >= _LEVEL))[places])
         _warn_of_few_sources(effective[places])
         if (is_rejected := pvalues < _LEVEL).any():
             # The margin over the level keeps the warning from borderline cases.
@@ -168,6 +171,15 @@ def _warn_of_few_sources(effective: Floats) -> None:
         warn(
             f"Too few sources bear on {_name(few)}: in effect as few as {effective.min():.3g}, "
             f"where the tests need {ENOUGH_SOURCES}. Small p-values may be too small.",
+        )
+
+
+def _warn_of_rare_wins(is_rare: np.ndarray) -> None:
+    if rare := np.flatnonzero(is_rare).tolist():
+        warn(
+            f"The AU test rejects {_name(rare)} though KH does not, since one rival or another "
+            "is better in all or nearly all resamples. p_au is then the share of wins, with no "
+            "correction. If many trees are nearly as good, trust p_sh.",
         )
 
 
