@@ -14,6 +14,7 @@ cdef double REACH = 12  # temperatures below the best place, beyond which none i
 cdef double ROUNDING = 1e-9
 cdef int FIRST_PROBES = 8, PROBE_RARITY = 16  # moves that measure how much the shape score varies
 cdef double SAFETY = 1.5  # a move may change that score by so many times the most yet seen
+cdef double NARROW_MARGIN = 6  # in splits: within it, the quick score and the probes do well enough
 
 
 cdef struct Change:  # since the walk began
@@ -171,7 +172,7 @@ cdef class Walk:
     cdef int propose(self, double temperature) except -1 nogil:
         """A place for the pruned subtree. With a shape score, Metropolis's rule then decides.
 
-        Where the sources are few, Z is worth less than a split, and the quick score proposes well
+        Where the sources are few, Z is worth a split or two, and the quick score proposes well
         enough. Where they are many, Z can outweigh dozens, so the best few places are scored in
         full: those that lose less than a `margin` that Z could make up.
         """
@@ -183,7 +184,7 @@ cdef class Walk:
             self.epoch += 1
         if self.n_tried <= FIRST_PROBES:
             self.moves.shortlist(&self.stream, -INFINITY)
-        elif self.margin > SAFETY:
+        elif self.margin > NARROW_MARGIN:
             self.moves.shortlist(&self.stream, -self.margin)
         elif random_below(&self.stream, PROBE_RARITY) == 0:
             self.moves.shortlist(&self.stream, -INFINITY)
