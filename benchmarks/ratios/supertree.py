@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 import rftree
-from benchmarks.ratios import best_seconds, peak_megabytes, public_trees, report
+from benchmarks.ratios import best_seconds, peak_megabytes, public_trees, report, unit_e
 from benchmarks.yardstick import clades
 
 BEST_SEEN = {"seabirds": 59, "song_mammals": 7658, "marsupials": 1600, "placental": 6258}
@@ -44,6 +44,18 @@ def run() -> None:
             rival = max(model.log_likelihood(tree, likeliest.beta) for tree in rivals)
             ours = model.log_likelihood(likeliest.tree, likeliest.beta)
             report(f"{job} {whose}", ours - rival, "log units", least=0)
+
+    unit = unit_e(rftree.shapes.uniform(1000, rng=0))
+    model = rftree.SupertreeModel(rftree.read_trees(public_trees("genes/real/wasps.genes.nwk.gz")))
+    start = time.process_time()
+    wasps = model.search(rng=0, threads=1)
+    report("37 wasps: default search", (time.process_time() - start) / unit, "E(1000)", most=1.5)
+    report("37 wasps: its log-likelihood", wasps.log_likelihood, "", least=-101_721.44)
+    model = rftree.SupertreeModel(rftree.read_trees(folder / "seabirds.nwk"))
+    start = time.perf_counter()
+    sample = model.sample_posterior(rng=0, threads=2)
+    job = f"seabirds: posterior ({max(sample.sweeps):,} sweeps, converged: {sample.converged})"
+    report(job, time.perf_counter() - start, "s")
 
     path = folder / "cpl.nwk"
     model = rftree.SupertreeModel(rftree.read_trees(path))

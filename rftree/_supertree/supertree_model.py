@@ -17,24 +17,23 @@ from rftree._base.arguments import (
     Numbers,
     Progress,
     Seed,
-    as_floats,
     as_generator,
-    check_betas,
     check_choice,
     check_integer,
     check_nonnegative,
     check_progress,
 )
 from rftree._base.clock import Clock
-from rftree._base.errors import ConvergenceWarning, InputError, Nth, warn
+from rftree._base.errors import InputError, warn
 from rftree._base.pickling import Public
 from rftree._base.tasks import handing_over, open_workers
 from rftree._base.threads import check_executor, count_threads
 from rftree._supertree.hypotheses.tree_tests import TreeTest, run_tests
 from rftree._supertree.model.candidate import FREE_BETA, Beta, Candidate
+from rftree._supertree.model.checks import check_beta, check_sources
 from rftree._supertree.model.constraints import check_constraint
 from rftree._supertree.model.criteria import Criterion, Objective
-from rftree._supertree.model.overlap import check_overlap, warn_if_gene_trees, warn_if_one_sample
+from rftree._supertree.model.overlap import warn_if_gene_trees
 from rftree._supertree.model.prior import Prior, uses_prior
 from rftree._supertree.model.rings import from_ring, ring_of
 from rftree._supertree.model.score import TreeScore, score_of
@@ -45,19 +44,17 @@ from rftree._supertree.posterior.sampler import Sampler, warn_if_unconverged
 from rftree._supertree.posterior.segments import Target
 from rftree._supertree.search.climb import PATIENCE, Plan
 from rftree._supertree.search.resolution import best_resolution, on_all_taxa
-from rftree._supertree.search.restarts import Search, only_tree
+from rftree._supertree.search.restarts import Search, only_tree, warn_of_time_limit
 from rftree._supertree.search.result import SupertreeResult
-from rftree._tree import Gene, Tree, TreeLike, each_gene, is_binary, single_copy, warn_if_unrooted
+from rftree._tree import Gene, Tree, TreeLike, is_binary
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-MAX_SUPERTREE_TAXA = 20_000
 MAX_TASKS = 10_000
 MAX_CHAINS, MAX_SAMPLES = 256, 10_000_000
 RESTARTS = 8
 _PICKLE_FORMAT = 2
-_LARGEST = 1e100  # weight or beta, so that no product of the two overflows
 
 
 class SupertreeModel(Public):
@@ -103,27 +100,7 @@ class SupertreeModel(Public):
     def __init__(
         self, sources: Iterable[Gene], *, weights: Numbers | None = None, rooted: bool = False
     ) -> None:
-        genes = list(each_gene(sources))
-        if not genes:
-            raise InputError("A supertree needs at least one source tree.")
-        given = _check_weights(
-            [g.weight for g in genes] if weights is None else weights, len(genes)
-        )
-        pieces = list(single_copy(genes, rooted=bool(rooted)))
-        trees, origins = [tree for _, tree in pieces], [index for index, _ in pieces]
-        if not given[origins].any():
-            raise InputError("No family that has a weight has a single-copy tree with a split.")
-        self._sources = Sources(trees, given[origins], bool(rooted))
-        if len(self.labels) > MAX_SUPERTREE_TAXA:
-            raise InputError(
-                f"The sources have {len(self.labels):,} taxa, "
-                f"and the limit is {MAX_SUPERTREE_TAXA:,}."
-            )
-        check_overlap(self._sources)
-        warn_if_one_sample(self._sources)
-        for index, tree in pieces:
-            if warn_if_unrooted(tree, rooted, Nth("source", index)):
-                break
+        self._sources = check_sources(sources, weights, bool(rooted))
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -172,7 +149,7 @@ class SupertreeModel(Public):
         threads: int | None = None,
     ) -> Floats:
         """The log probability of each source, unweighted. ``normalized=False`` drops Z."""
-        betas = self._check_beta(beta)
+        betas = check_beta(beta, self._sources)
         return self._candidate(tree, Beta(betas), threads=threads).log_likelihoods(
             betas, bool(normalized)
         )
@@ -186,7 +163,7 @@ class SupertreeModel(Public):
         threads: int | None = None,
     ) -> float:
         """The weighted sum of `log_likelihoods`."""
-        betas = self._check_beta(beta)
+        betas = check_beta(beta, self._sources)
         return self._candidate(tree, Beta(betas), threads=threads).log_likelihood(
             betas, bool(normalized)
         )
@@ -280,7 +257,7 @@ class SupertreeModel(Public):
         >>> [each.p_au < 0.05 for each in model.test(trees, beta=1, rng=0)]
         [False, False, True]
         """
-        betas = None if beta is None else self._check_beta(beta)
+        betas = None if beta is None else check_beta(beta, self._sources)
         score = partial(self.score, beta=betas, threads=count_threads(threads))
         return run_tests(candidates, score, self.weights, draws, rng, progress)
 
@@ -373,7 +350,7 @@ class SupertreeModel(Public):
                 "Time ran out as the starting tree's polytomies were being resolved, so the search "
                 "began from a resolution that may be arbitrary. Raise the time limit."
             )
-        _warn_of_time_limit(result, search.best().has_random_taxa, bootstrap)
+        warn_of_time_limit(result, search.best().has_random_taxa, bootstrap)
         if not search.best().has_random_taxa:
             warn_if_gene_trees(self._sources, result.missing_splits or 0)
         return result
@@ -490,57 +467,7 @@ class SupertreeModel(Public):
         vars(self).update(extras, _sources=Sources(trees, np.array(weights, float), **options))
 
     def _beta_or_free(self, beta: Any) -> Beta:
-        return FREE_BETA if beta is None else Beta(self._check_beta(beta))
-
-    def _check_beta(self, beta: Any) -> float | Floats:
-        betas = check_betas(beta)
-        if not isinstance(betas, float):
-            _check_one_each("betas", betas, len(self._sources.trees))
-        if np.max(betas) > _LARGEST:
-            raise InputError(f"beta must be at most {_LARGEST:g}.")
-        return betas
+        return FREE_BETA if beta is None else Beta(check_beta(beta, self._sources))
 
     def __repr__(self) -> str:
         return f"<SupertreeModel: {len(self._sources.trees)} sources, {len(self.labels)} taxa>"
-
-
-def _warn_of_time_limit(result: SupertreeResult, has_random_taxa: bool, n_replicates: int) -> None:
-    if has_random_taxa:
-        warn(
-            "Time ran out before a first tree was built, so some taxa are placed at random. "
-            "Raise the time limit.",
-            category=ConvergenceWarning,
-        )
-    elif not result.ties:
-        warn(
-            "Time ran out before the ties were sampled, so any edge may be one choice among "
-            "equals. Raise the time limit.",
-            category=ConvergenceWarning,
-        )
-    if result.n_replicates < n_replicates:
-        warn(
-            f"Only {result.n_replicates:,} of {n_replicates:,} bootstrap replicates finished "
-            "within the time limit. Any supports come from those alone.",
-            category=ConvergenceWarning,
-        )
-
-
-def _check_weights(given: Any, n_sources: int) -> Floats:
-    weights = as_floats("weights", given).copy()
-    _check_one_each("weights", weights, n_sources)
-    for source in np.flatnonzero(~((weights >= 0) & (weights <= _LARGEST)))[:1]:
-        nth = Nth("source", int(source))
-        raise InputError(
-            f"The weight of {nth} is {weights[source]}, "
-            f"but weights must be from 0 to {_LARGEST:g}.",
-            about=[nth],
-        )
-    if not weights.any():
-        raise InputError("All the weights are 0.")
-    return weights
-
-
-def _check_one_each(name: str, values: Floats, n_sources: int) -> None:
-    if values.shape != (n_sources,):
-        found = f"{len(values):,}" if values.ndim == 1 else f"an array of shape {values.shape}"
-        raise InputError(f"Expected {n_sources:,} {name}, one for each source, not {found}.")

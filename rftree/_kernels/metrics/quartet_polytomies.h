@@ -47,17 +47,17 @@ static void add_cycles(Job *job, WideCount *sum, const Cell *cells, int n_cells,
         around[--starts[colour]] = (Neighbour){cell->child, cell->count};
     }
     for (int v = 0; v < n; v++) {
-        for (const Neighbour *via = around + starts[v]; via < around + starts[v + 1]; via++) {
-            if (!is_lesser(starts, via->vertex, v)) continue;
-            int from = starts[via->vertex], to = starts[via->vertex + 1];
+        for (const Neighbour *next = around + starts[v]; next < around + starts[v + 1]; next++) {
+            if (!is_lesser(starts, next->vertex, v)) continue;
+            int from = starts[next->vertex], to = starts[next->vertex + 1];
             if (must_stop(job, 4 * (int64_t)(to - from))) return;
-            for (const Neighbour *far = around + from; far < around + to; far++) {
-                if (!is_lesser(starts, far->vertex, v)) continue;
-                if (reached_from[far->vertex] != v)
-                    reached_from[far->vertex] = v, two_steps[far->vertex] = 0;
-                int64_t weight = (int64_t)via->weight * far->weight;
-                add_product(sum, weight, two_steps[far->vertex]);
-                two_steps[far->vertex] += weight;
+            for (const Neighbour *beyond = around + from; beyond < around + to; beyond++) {
+                if (!is_lesser(starts, beyond->vertex, v)) continue;
+                if (reached_from[beyond->vertex] != v)
+                    reached_from[beyond->vertex] = v, two_steps[beyond->vertex] = 0;
+                int64_t weight = (int64_t)next->weight * beyond->weight;
+                add_product(sum, weight, two_steps[beyond->vertex]);
+                two_steps[beyond->vertex] += weight;
             }
         }
     }

@@ -86,8 +86,9 @@ def explore(target: Target, clock: Clock, seed: int) -> tuple[Ints, list[ScoredT
     rng = np.random.default_rng(seed)
     first, _ = add_stepwise(objective.first_stage(is_stepwise=True), clock, rng)
     clock = clock.share(_SEARCH_SHARE)
-    plan = Plan(objective, first, QUICK_PATIENCE, False, clock, most_starts=0)
+    plan = Plan(objective, None, QUICK_PATIENCE, False, clock, most_starts=0)
     best = restart(plan, draw_seed(rng)).best
+    best = max(best, objective.score(first), key=lambda tree: tree.rank)  # if time was short
     n_starts = _STARTS_IF_SMALL if target.space.sources.n_tips <= _SMALL_TIPS else _STARTS_IF_LARGE
     return first, [best, *find_peaks(objective, best, n_starts, clock, rng)]
 

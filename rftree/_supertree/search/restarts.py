@@ -10,6 +10,7 @@ import numpy as np
 
 from rftree._base.arguments import Ints, Progress, draw_seed
 from rftree._base.clock import Clock
+from rftree._base.errors import ConvergenceWarning, warn
 from rftree._base.tasks import Workers
 from rftree._splits import consensus
 from rftree._supertree.model.candidate import Candidate, as_reported
@@ -174,3 +175,24 @@ def _shared_edges(trees: list[Tree], rooted: bool) -> Tree:
 
 def _restart_if_in_time(plan: Plan, is_needed: bool, seed: int) -> Outcome | None:
     return restart(plan, seed) if is_needed or not plan.clock.is_over() else None
+
+
+def warn_of_time_limit(result: SupertreeResult, has_random_taxa: bool, n_replicates: int) -> None:
+    if has_random_taxa:
+        warn(
+            "Time ran out before a first tree was built, so some taxa are placed at random. "
+            "Raise the time limit.",
+            category=ConvergenceWarning,
+        )
+    elif not result.ties:
+        warn(
+            "Time ran out before the ties were sampled, so any edge may be one choice among "
+            "equals. Raise the time limit.",
+            category=ConvergenceWarning,
+        )
+    if result.n_replicates < n_replicates:
+        warn(
+            f"Only {result.n_replicates:,} of {n_replicates:,} bootstrap replicates finished "
+            "within the time limit. Any supports come from those alone.",
+            category=ConvergenceWarning,
+        )
