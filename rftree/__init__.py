@@ -27,7 +27,7 @@ from rftree._law import (
     log_normalizers,
     sample_trees,
 )
-from rftree._splits import Summary, consensus, split_frequencies, summarize
+from rftree._splits import Summary, consensus, most_credible_tree, split_frequencies, summarize
 from rftree._tree import (
     Family,
     Tree,
@@ -49,6 +49,7 @@ __all__ = [
     "Comparison",
     "Concordance",
     "ConvergenceWarning",
+    "Difference",
     "Distribution",
     "EdgeModel",
     "Family",
@@ -58,6 +59,9 @@ __all__ = [
     "ModelFit",
     "PosteriorSample",
     "QuartetCounts",
+    "QuartetSupport",
+    "RogueGains",
+    "SpeciesTreeResult",
     "Summary",
     "SupertreeModel",
     "SupertreeResult",
@@ -71,10 +75,13 @@ __all__ = [
     "concordance",
     "consensus",
     "count_trees",
+    "differences",
     "distance",
     "distance_matrix",
     "distribution",
+    "edge_supports",
     "expected_distance",
+    "fit_lengths",
     "format_trees",
     "get_include",
     "iter_numbered_families",
@@ -83,17 +90,23 @@ __all__ = [
     "iter_trees",
     "log_normalizer",
     "log_normalizers",
+    "most_credible_tree",
     "quartet_counts",
+    "quartet_support",
     "read_families",
     "read_pairs",
     "read_tree",
     "read_trees",
     "relabel_trees",
     "reroot_trees",
+    "rogue_gains",
+    "rogue_taxa",
     "sample_trees",
     "shapes",
+    "species_tree",
     "split_frequencies",
     "summarize",
+    "transfer_indices",
     "weighted_distance",
 ]
 
@@ -101,30 +114,34 @@ __all__ = [
 if TYPE_CHECKING:
     from rftree import c_api as c_api
     from rftree import plot as plot
-    from rftree._compare import *  # noqa: F403
-    from rftree._genes import *  # noqa: F403
     from rftree._genes import Concordance, EdgeModel, FitCheck, ModelFit, concordance
-    from rftree._species import *  # noqa: F403
-    from rftree._splits import *  # noqa: F403
-    from rftree._stability import *  # noqa: F403
-    from rftree._supertree import *  # noqa: F403
+    from rftree._species import QuartetSupport, SpeciesTreeResult, quartet_support, species_tree
+    from rftree._stability import (
+        Difference,
+        RogueGains,
+        differences,
+        edge_supports,
+        rogue_gains,
+        rogue_taxa,
+        transfer_indices,
+    )
     from rftree._supertree import (
         PosteriorSample,
         SupertreeModel,
         SupertreeResult,
         TreeScore,
         TreeTest,
+        fit_lengths,
     )
 else:
 
     def __getattr__(name):
         if name in ("c_api", "plot"):
             return _import_module(f"rftree.{name}")
-        if not name.startswith("_"):
-            subjects = "_compare", "_splits", "_genes", "_stability", "_supertree", "_species"
-            for subject in (_import_module(f"rftree.{subject}") for subject in subjects):
-                if name in subject.__all__:
-                    return getattr(subject, name)
+        if name in __all__:
+            for subject in "_genes", "_stability", "_supertree", "_species":
+                if name in (module := _import_module(f"rftree.{subject}")).__all__:
+                    return getattr(module, name)
         raise AttributeError(f"module 'rftree' has no attribute {name!r}")
 
     def __dir__():
