@@ -1,4 +1,4 @@
-"""What is remembered of a chain's run, in memory that does not add_stepwise with its length."""
+"""What is remembered of a chain's run, in memory that does not grow with its length."""
 
 from __future__ import annotations
 

@@ -96,7 +96,7 @@ def fit_paths(
 ) -> Floats:
     """The ring's path between each two tips, with fitted lengths, on the scale of `totals`."""
     tree = from_ring(ring, sources)
-    nodes = np.flatnonzero(tree.is_leaf).astype(np.intc)[np.argsort(sources.number(tree))]
+    nodes = np.flatnonzero(tree.is_leaf).astype(np.intc)[np.argsort(sources.taxa.find(tree.labels))]
     ancestors = Ancestors(tree.parents)
     each = (subtree_of(ancestors, sources.trees[s], nodes[sources.leaf_sets[s]]) for s in chosen)
     subtrees = [subtree for subtree in each if subtree]
