@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from argparse import Namespace
+from argparse import ArgumentTypeError, Namespace
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
@@ -12,6 +12,7 @@ from os.path import basename
 from textwrap import wrap
 
 import rftree
+from rftree._base.errors import InputError
 from rftree._base.text import printable
 from rftree._cli.arguments import (
     FORMAT,
@@ -23,6 +24,7 @@ from rftree._cli.arguments import (
     TREE,
     Argument,
     command,
+    positive,
     tree_file,
     whole,
 )
@@ -69,11 +71,24 @@ _DIFF_KEY = (
 )
 
 
+def _two_indices(text: str) -> list[int]:
+    if text.count(",") != 1:
+        raise ArgumentTypeError("it takes a number for each file, as in 1,3")
+    return [positive(part) for part in text.split(",")]
+
+
 @command(
     tree_file("a", "the first tree"),
     tree_file("b", "the second tree"),
     ROOTED,
     Argument("--prune", action="store_true", help="compare the trees on their shared leaves"),
+    Argument(
+        "--index",
+        type=_two_indices,
+        dest="indices",
+        metavar="I,J",
+        help="which tree of A and which of B, if a file has several, counting from 1",
+    ),
     *(argument for argument in ONE_TREE if argument is not INDEX),
     OUTPUT,
     FORMAT,
@@ -85,8 +100,12 @@ def diff(args: Namespace) -> None:
 
     The firmest conflicts come first: those that are well supported in both trees.
     """
-    trees = load_tree(args, args.a), load_tree(args, args.b)
-    found = rftree.differences(*trees, rooted=args.rooted, prune=args.prune)
+    trees = []
+    for path, index in zip((args.a, args.b), args.indices or (None, None), strict=True):
+        args.tree, args.index = path, index
+        trees.append(load_tree(args))
+    a, b = trees
+    found = rftree.differences(a, b, rooted=args.rooted, prune=args.prune)
     rows: Iterator[Row] = (_diff_row(args, rank, each) for rank, each in enumerate(found, 1))
     notes: list[str] = []
     with warnings.catch_warnings():
@@ -94,7 +113,7 @@ def diff(args: Namespace) -> None:
         if args.plot:  # first, as a reader of the rows, such as `head`, may end the command
             names = f"A: {basename(place(args.a))}", f"B: {basename(place(args.b))}"
             picture = rftree.plot.differences(
-                *trees, rooted=args.rooted, prune=args.prune, headings=names
+                a, b, rooted=args.rooted, prune=args.prune, headings=names
             )
             save_picture(args.plot, picture)
         if args.format == "table":
@@ -132,19 +151,26 @@ def _diff_notes(
         return
     n_second = sum(each.tree for each in found)
     counts = f"Edges in conflict: {len(found) - n_second:,} of A, and {n_second:,} of B."
-    if any(not math.isnan(each.firmness) for each in found):
+    if any(not math.isnan(each.support + each.rival_support + each.firmness) for each in found):
         n_firm = sum(each.firmness >= 0.95 for each in found)
         counts += f" Supported at 95% or more on both sides: {n_firm:,}."
+    elif any(not math.isnan(each.firmness) for each in found):
+        counts += " Only one tree has supports, so those set the order."
     else:
         counts += " They have no supports, so those that move most taxa come first."
     yield f"{counts} {IN_FULL}" if len(found) > _TABLE_ROWS else counts
-    with suppress(rftree.InputError):  # the trees are too unlike for any taxon to stand out
+    with suppress(InputError):  # the trees are too unlike for any taxon to stand out
         scores = rftree.rogue_taxa(trees, rooted=args.rooted, threads=1)
-        worst = [(printable(label), score) for label, score in islice(scores.items(), _MOST_MOVERS)]
-        named = ", ".join(f"{label} ({score:.2g})" for label, score in worst if score > 0)
-        if named:
+        if named := ", ".join(f"{printable(x)} ({scores[x]:.2g})" for x in _outstanding(scores)):
             yield f"The taxa that move most, with their rogue scores: {named}."
     yield _DIFF_KEY
+
+
+def _outstanding(scores: dict[str, float]) -> list[str]:
+    """The first few taxa, without any that is tied with one that is left out."""
+    ranked = [label for label, score in scores.items() if score > 0]
+    bar = scores[ranked[_MOST_MOVERS]] if len(ranked) > _MOST_MOVERS else 0
+    return [label for label in ranked[:_MOST_MOVERS] if not math.isclose(scores[label], bar)]
 
 
 @command(
@@ -197,11 +223,11 @@ def support(args: Namespace) -> None:
             progress=progress,
         )
     result = tree.with_supports(supports)
-    if args.keep_supports:
+    if args.keep_supports and any(inner_labels(tree)[:-1]):
         pairs = zip(inner_labels(tree), inner_labels(result), strict=True)
-        result = tree.with_supports(
-            [f"{old}/{new}" if old and new else old or new for old, new in pairs]
-        )
+        # A field stays empty where it has no value, so that neither passes for the other.
+        both = [f"{old or ''}/{new or ''}" if old or new else None for old, new in pairs]
+        result = tree.with_supports(both)
     write_lines(args, tree_lines(args, [result], root=False))
 
 
@@ -212,6 +238,7 @@ _REFERENCE.names = ("--tree",)
 @command(
     tree_files("trees", "a sample of trees, two trees, or genes"),
     _REFERENCE,
+    INDEX,
     Argument(
         "--candidates",
         type=whole,
@@ -232,6 +259,8 @@ def rogues(args: Namespace) -> None:
     With --format tsv or json, the conclusion goes to standard error.
     """
     warn_of_repeated_files(args.trees)
+    if args.index is not None and args.tree is None:
+        raise InputError("--index chooses a tree from the file of --tree, which is not given.")
     tree = None if args.tree is None else load_tree(args, collapse=False)
     entries = list(iter_entries(args, args.trees))
     trees, gains = [entry.tree for entry in entries], None
@@ -280,7 +309,7 @@ def _conclusion(found: rftree.RogueGains, has_tree: bool) -> str:
     )
     key = f"The gain is the rise in the sum of {what}, each from 0 to 1, after the drops above it."
     if not found.dropped:
-        return f"{key} Dropping none of these raises it from {found.before:.2f}."
+        return f"{key} The sum is {found.before:.2f}, and no candidate is worth dropping."
     return (
         f"{key} Dropping {len(found.dropped):,} of the taxa raises it from {found.before:.2f} to "
         f"{found.after:.2f}."

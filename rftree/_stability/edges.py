@@ -1,4 +1,4 @@
-"""The edges of one tree of a pair, against the other tree: docs/method/edges.md."""
+"""The edges of one tree of a pair, against the other tree: docs/method/metrics.md."""
 
 from __future__ import annotations
 
@@ -25,6 +25,7 @@ class EdgesAgainst:
 
     def __init__(self, paired: Paired, rooted: bool, side: int = 0) -> None:
         self.tree, other = (paired.b, paired.a) if side else (paired.a, paired.b)
+        self._rooted = rooted
         self._shapes = shape_of(self.tree, rooted), shape_of(other, rooted)
         self.indices: Ints = np.zeros(self._shapes[0].n_inner - 1, np.intc)
         if len(self.indices):
@@ -35,10 +36,7 @@ class EdgesAgainst:
 
     @cached_property
     def sizes(self) -> Ints:
-        """The leaves on each edge's smaller side, of which a root that counts is one."""
-        shape, sizes = self._shapes[0], np.empty(len(self.indices) + 1, np.intc)
-        sizes[shape.edges()] = count_below(self.tree.parents, self.tree.is_leaf)
-        return np.minimum(sizes, shape.n_leaves - sizes)[:-1]
+        return smaller_sides(self.tree, self._rooted)
 
     @cached_property
     def moves(self) -> Moves:
@@ -52,6 +50,14 @@ class EdgesAgainst:
             return np.zeros(self._shapes[0].n_leaves), n_shared
         blame, n_near = self.moves.blame(np.flatnonzero(is_near).astype(np.intc))
         return blame, n_shared + n_near
+
+
+def smaller_sides(tree: Tree, rooted: bool) -> Ints:
+    """The leaves on the smaller side of each edge of the Shape. A root that counts is one."""
+    shape = shape_of(tree, rooted)
+    sizes = np.empty(shape.n_inner, np.intc)  # the last is for the nodes that have no edge
+    sizes[shape.edges()] = count_below(tree.parents, tree.is_leaf)
+    return np.minimum(sizes, shape.n_leaves - sizes)[:-1]
 
 
 def pruned_edges(whole: Tree, pruned: Tree, rooted: bool) -> Ints:

@@ -1,4 +1,4 @@
-"""The taxa that move between trees, and what dropping them gains: docs/method/edges.md."""
+"""The taxa that move between trees, and what dropping them gains: docs/method/metrics.md."""
 
 from __future__ import annotations
 

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
-from rftree._base.arguments import Floats, Progress, check_progress
-from rftree._base.errors import InputError, Nth, quote
+from rftree._base.arguments import Floats, Ints, Progress, check_choice, check_progress
+from rftree._base.errors import InputError, Nth
 from rftree._base.threads import count_threads, map_threads
 from rftree._compare.pairing import Paired, Pairings, pair_two
 from rftree._leaves import Names, renamed_with
-from rftree._stability.edges import EdgesAgainst, pruned_edges
+from rftree._stability.edges import EdgesAgainst, pruned_edges, smaller_sides
 from rftree._tree import Tree, TreeLike, as_tree, each_tree, warn_if_unrooted
 
 
@@ -81,24 +82,27 @@ def edge_supports(
     >>> [float(edge_supports(trees[0], trees, method=m)[4]) for m in ("frequency", "transfer")]
     [0.5, 0.75]
     """
-    if method not in ("frequency", "transfer"):
-        raise InputError(f"method must be 'frequency' or 'transfer', not {quote(method)}.")
+    check_choice("method", method, ("frequency", "transfer"))
     threads, rooted = count_threads(threads), bool(rooted)
     check_progress(progress)
     reference, others = renamed_with(as_tree(tree), each_tree(trees), names)
 
-    def support_from(task: tuple[Paired, float]) -> tuple[Floats, float]:
+    @lru_cache(1)  # unless the trees lack leaves, it is the same for all
+    def edges_of(pruned: Tree) -> tuple[Ints, Ints]:
+        """The edge above each of the reference's nodes, and each edge's greatest index."""
+        return pruned_edges(reference, pruned, rooted), smaller_sides(pruned, rooted) - 1
+
+    def support_from(task: tuple[Paired, float]) -> tuple[Floats, Floats]:
         paired, weight = task
-        edges = EdgesAgainst(paired, rooted)
-        lost = edges.indices > 0 if method == "frequency" else edges.indices / (edges.sizes - 1)
-        return np.append(1.0 - lost, np.nan)[pruned_edges(reference, paired.a, rooted)], weight
+        (edges, greatest), indices = edges_of(paired.a), EdgesAgainst(paired, rooted).indices
+        lost = indices > 0 if method == "frequency" else indices / greatest
+        return np.append(weight * (1.0 - lost), 0)[edges], weight * (edges >= 0)
 
     sums, weights = np.zeros((2, len(reference.parents)))
     found = map_threads(support_from, weighted_pairs(reference, others, rooted, prune), threads)
     for done, (supports, weight) in enumerate(found, 1):
-        counts = ~np.isnan(supports)
-        np.add(sums, weight * supports, out=sums, where=counts)
-        weights += weight * counts
+        sums += supports
+        weights += weight
         if progress is not None:
             progress(done, 0)
     with np.errstate(invalid="ignore"):

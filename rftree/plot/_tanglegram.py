@@ -49,7 +49,7 @@ def draw_tanglegram(
     a, b, ends_a, ends_b = paired
     width, height = figure_size(a, b)
     ax = prepare_axes(ax, title, (width + 1, height + 0.5))
-    left, right = _flank(ax)
+    left, right = flank(ax)
     marks_a, marks_b = shared_edges(paired, rooted)
     _draw_side(left, a, marks_a, mirrored=False)
     _draw_side(right, b, marks_b, mirrored=True)
@@ -66,7 +66,7 @@ def draw_tanglegram(
     return ax
 
 
-def _flank(ax: Axes) -> tuple[Axes, Axes]:
+def flank(ax: Axes) -> tuple[Axes, Axes]:
     """Narrow the axes to the middle of their place, and put new ones at both sides."""
     figure, place = ax.figure, ax.get_subplotspec()
     if place is None:

@@ -27,6 +27,27 @@ def test_diff_prunes_only_on_request(run, rows):
     assert rows("diff a.nwk less.nwk --prune") == []
 
 
+def test_diff_takes_a_tree_of_each_file(run, rows):
+    assert "--index" in run("diff a.nwk both.nwk", 2)
+    assert rows("diff both.nwk both.nwk --index 1,2") == rows("diff a.nwk b.nwk")
+    assert "as in 1,3" in run("diff a.nwk both.nwk --index 2", 2)
+
+
+def test_diff_claims_no_more_than_it_knows(run):
+    Path("one.nwk").write_text("(((a,b)99,c),((d,e)99,f),(g,h));")
+    Path("bare.nwk").write_text("(((a,c),b),((d,f),e),(g,h));")
+    text = " ".join(run("diff one.nwk bare.nwk").split())
+    assert "Only one tree has supports" in text
+    assert "move most" not in text  # six taxa are tied
+
+
+def test_a_kept_support_stays_in_its_field(run):
+    Path("part.nwk").write_text("(((a,x)90,b),c,(d,(e,f)70)80);")
+    Path("less.nwk").write_text("((a,b),c,(d,(e,f)));")
+    kept = run("support part.nwk less.nwk --prune --keep-supports")
+    assert kept == "(((a,x)90/,b)/1,c,(d,(e,f)70/1)80/1);\n"
+
+
 def test_support(run):
     assert run("support a.nwk both.nwk") == "(((a,x)0.5,b)0.5,c,(d,(e,f)0.5)0.5);\n"
     kept = run("support a.nwk both.nwk --method transfer --keep-supports")
@@ -34,7 +55,7 @@ def test_support(run):
     assert "others.nwk, tree 1: The leaves differ" in run("support a.nwk both.nwk others.nwk", 2)
 
 
-@pytest.mark.parametrize("inputs", ["both.nwk", "a.nwk b.nwk", "b.nwk --tree a.nwk"])
+@pytest.mark.parametrize("inputs", ["both.nwk", "a.nwk b.nwk", "b.nwk --tree both.nwk --index 1"])
 def test_rogues(rows, inputs):
     first, second, *_ = rows(f"rogues {inputs}")
     assert (first["taxon"], first["gain"], first["dropped"]) == ("x", 3, True)

@@ -1,11 +1,14 @@
+import numpy as np
 import pytest
 
 import rftree
 from rftree._stability.conflicts import TwoTrees
 
 pytest.importorskip("matplotlib")
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
+from rftree.plot._canvas import GREEN
 from rftree.plot._differences import _Folding
 
 
@@ -15,6 +18,20 @@ def test_every_conflict_of_small_trees_is_marked():
     notes = {text.get_text() for axes in ax.figure.axes for text in axes.texts}
     for rank, found in enumerate(rftree.differences(a, b), 1):
         assert f"#{rank}: {found.support:g}" in notes
+
+
+@pytest.mark.parametrize("n", [12, 200])
+def test_the_green_line_is_that_of_the_taxon_that_moves(n):
+    a = rftree.shapes.caterpillar(n)
+    labels = list(a.labels)
+    labels.insert(n - 4, mover := labels.pop(3))
+    b = rftree.Tree.from_parents(a.parents, labels).ladderize()
+    ax = rftree.plot.differences(a, b, ax=Figure().add_subplot())
+    (lines,) = ax.collections
+    (line,) = np.array(lines.get_segments())[(lines.get_colors() == to_rgba(GREEN)).all(axis=1)]
+    for side, (_, height) in zip(ax.figure.axes[1:], line, strict=True):
+        (text,) = (text for text in side.texts if text.get_text() == mover)
+        assert (text.get_position()[1] + 0.5) / len(lines.get_segments()) == pytest.approx(height)
 
 
 @pytest.mark.filterwarnings("ignore:.* probably unrooted")

@@ -192,7 +192,7 @@ def test_trees_with_no_edge(tree):
     ("call", "message"),
     [
         (lambda t: rftree.edge_supports(t, []), "no trees"),
-        (lambda t: rftree.edge_supports(t, [t], method="tbe"), "'frequency' or 'transfer'"),
+        (lambda t: rftree.edge_supports(t, [t], method="tbe"), "frequency, transfer"),
         (lambda t: rftree.edge_supports(t, [t, "(a,b,c);"]), "Tree 2: The leaves differ"),
         (lambda t: rftree.edge_supports(t, [weighted(t, 0)]), "add up to 0"),
         (lambda t: rftree.rogue_taxa([t]), "two trees or more"),

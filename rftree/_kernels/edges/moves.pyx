@@ -1,4 +1,4 @@
-"""Which leaves must move to make a split of one tree a split of another: docs/method/edges.md."""
+"""Which leaves must move to make one tree's split a split of another: docs/method/metrics.md."""
 
 cimport cython
 from libc.math cimport INFINITY, NAN, fmax

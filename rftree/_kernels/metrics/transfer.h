@@ -162,10 +162,17 @@ static void indices_by_parts(Job *job, const Clades *first, const Clades *second
     }
 }
 
-/* The index in `second` of each of some splits of `first`. */
+/* The index in `second` of each of the unshared splits of `first`, which it reorders. */
 static int *transfer_indices(Job *job, const Clades *first, const Clades *second, Splits splits) {
-    int *indices = ALLOCATE(job, int, splits.count);
-    if (job->status || !splits.count) return indices;
+    int *indices = ALLOCATE(job, int, splits.count), n_larger = 0;
+    if (job->status) return indices;
+    for (int k = 0; k < splits.count; k++) { /* a cherry's index can only be 1, so those go last */
+        int clade = splits.clades[k];
+        splits.clades[k] = splits.clades[n_larger], splits.clades[n_larger] = clade;
+        n_larger += smaller_side(first, clade) > 2;
+        indices[k] = 1;
+    }
+    if (!(splits.count = n_larger)) return indices;
     if (first->n_leaves < INT16_MAX && splits.count <= MOST_TRIED)
         indices_by_trial(job, first, second, splits, indices);
     else

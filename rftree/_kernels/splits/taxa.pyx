@@ -110,16 +110,6 @@ cdef class Taxa:
         return slot
 
 
-class TaxonIndex:
-    def __init__(self, taxa):
-        self.taxa = Taxa(sorted(taxa, key=taxa.get))
-        self.find_in = self.taxa.find_in
-
-    def find(self, labels):
-        found = self.taxa.find(labels)
-        return None if found.min() < 0 else found
-
-
 cdef bint is_plain(str name):
     return name.isascii() and name.isprintable()
 
