@@ -36,17 +36,19 @@ def count_by_residues(
         filling = table.fill_on_threads(threads, progress)
     else:
         filling = table.fill_on_executor(executor, progress)
-    # The small counts need few primes, so this thread recovers them while the others evaluate.
+    # This thread turns the finished rows into digits while the others evaluate.
     with closing(filling):
-        counts = modular.recover(table.newton, table.plan.primes, table.plan.needed, filling)
+        for rows in filling:
+            modular.to_digits(*table.rows(slice(rows.stop)), rows.start)
+    counts = modular.from_digits(*table.rows(slice(None)))
     table.check(counts)
     return counts
 
 
 class _ResidueTable:
-    """q(T, z) in Newton's basis, with a row for each prime.
+    """q(T, z) at z = 0, 1, 2 ..., with a row for each prime.
 
-    Each way to fill it goes down the rows, and yields how many are ready.
+    Each way to fill it goes down the rows, and yields those that are ready.
     """
 
     def __init__(self, shape: Shape) -> None:
@@ -54,16 +56,16 @@ class _ResidueTable:
         self.plan = plan_for(shape)
         self.widths: list[int] = self.plan.widths.tolist()
         self.n_points = sum(self.widths)
-        self.newton = np.zeros((len(self.widths), shape.n_inner), np.uintc)
+        self.values = np.zeros((len(self.widths), shape.n_inner), np.uintc)
 
-    def fill_on_threads(self, threads: int, progress: Progress) -> Generator[int, None, None]:
+    def fill_on_threads(self, threads: int, progress: Progress) -> Generator[slice, None, None]:
         if self.n_points * self.n_leaves**2 < _WORK_WORTH_THREADS:
             threads = 1
         step = _WORK_PER_TASK // self.n_leaves**2 // 8 * 8  # whole vectors
 
         def evaluate(task: tuple[slice, int]) -> tuple[slice, int]:
             rows, first = task
-            modular.evaluate(self.program, self.n_leaves, *self._rows(rows), first, first + step)
+            modular.evaluate(self.program, self.n_leaves, *self.rows(rows), first, first + step)
             return task
 
         done = 0
@@ -74,23 +76,22 @@ class _ResidueTable:
                 done += min(first + step, width) - min(first, width)
                 progress(done, self.n_points)
             if first + step >= self.widths[rows.start]:
-                modular.to_newton_basis(*self._rows(rows))
-                yield rows.stop
+                yield rows
 
     def fill_on_executor(
         self, executor: Executor, progress: Progress
-    ) -> Generator[int, None, None]:
+    ) -> Generator[slice, None, None]:
         enough = max(_WORK_PER_TASK / self.n_leaves**2, self.n_points / _MOST_BATCHES)
         futures, done = [], 0
         try:
             for rows in self._batches(enough):
-                batch = self.program, self.n_leaves, *self._rows(rows)[:2]
+                batch = self.program, self.n_leaves, *self.rows(rows)[:2]
                 futures.append((rows, executor.submit(_find_rows, *batch)))
             for rows, future in futures:
-                self.newton[rows, : self.widths[rows.start]] = future.result()
+                self.values[rows, : self.widths[rows.start]] = future.result()
                 done += sum(self.widths[rows])
                 progress(done, self.n_points)
-                yield rows.stop
+                yield rows
         finally:
             for _, future in futures:
                 future.cancel()
@@ -106,8 +107,8 @@ class _ResidueTable:
         if values[0, z] != expected:
             raise RuntimeError("The counts fail their check. This is a bug in rftree.")
 
-    def _rows(self, rows: slice) -> tuple[Ints, Ints, NDArray[np.uintc]]:
-        return self.plan.primes[rows], self.plan.widths[rows], self.newton[rows]
+    def rows(self, rows: slice) -> tuple[Ints, Ints, NDArray[np.uintc]]:
+        return self.plan.primes[rows], self.plan.widths[rows], self.values[rows]
 
     def _batches(self, enough: float) -> Generator[slice, None, None]:
         """Runs of whole rows, each with enough points."""
@@ -123,5 +124,4 @@ def _find_rows(program: Ints, n_leaves: int, primes: Ints, widths: Ints) -> NDAr
     # Dask may deliver an array at an address that is not aligned.
     rows = primes.copy(), widths.copy(), np.zeros((len(primes), widths[0]), np.uintc)
     modular.evaluate(program.copy(), n_leaves, *rows, 0, int(widths[0]))
-    modular.to_newton_basis(*rows)
     return rows[2]

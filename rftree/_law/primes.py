@@ -17,7 +17,6 @@ _SPLITS_WORTH_MEASURING = 150
 
 class Plan(NamedTuple):
     primes: Ints
-    needed: Ints  # for each s, how many of the primes have a product above q_s, q_(s+1), ...
     widths: Ints  # a prime serves the counts too large for the primes before it: q_0 to some q_s
     spare_prime: int  # unused, so it can check the result
 
@@ -34,16 +33,15 @@ def _plan_for_size(n_leaves: int, n_splits: int) -> Plan:
 
 
 def _plan(n_leaves: int, bounds: Sequence[int]) -> Plan:
-    primes, needed = [], np.empty(len(bounds), np.intc)
+    primes, widths = [], []
     step = modular.count_roots(n_leaves)
     product, prime = gmpy2.mpz(1), previous_prime(modular.PRIME_LIMIT + 1, step)
     for s in reversed(range(len(bounds))):
         while product <= bounds[s]:
             primes.append(prime)
+            widths.append(s + 1)
             product, prime = product * prime, previous_prime(prime, step)
-        needed[s] = len(primes)
-    widths = np.searchsorted(-needed, -np.arange(len(primes)))
-    return Plan(np.array(primes, np.intc), needed, widths.astype(np.intc), prime)
+    return Plan(np.array(primes, np.intc), np.array(widths, np.intc), prime)
 
 
 @functools.cache

@@ -136,7 +136,7 @@ def test_products_of_every_block_length(a, b):
 def test_the_largest_tree_has_enough_primes_and_the_last_is_sound():
     shape = shape_of(shapes.yule(5000, rng=0), True)
     plan = _primes.plan_for(shape)
-    assert math.prod(plan.primes[: plan.needed[0]].tolist()) > shapes.n_trees(5001)
+    assert math.prod(plan.primes.tolist()) > shapes.n_trees(5001)
     check_residue(shape, 4998, plan.spare_prime)
 
 

@@ -43,6 +43,9 @@ static inline double power(double a, int exponent, Modulus m) {
     return result;
 }
 
+/* By Fermat's little theorem. */
+static inline double inverse(double a, Modulus m) { return power(a, (int)m.prime - 2, m); }
+
 /* `primitive` has order `count`. */
 static inline void fill_roots(Roots *roots, int count, double primitive, Modulus m) {
     roots->root[0] = 1;

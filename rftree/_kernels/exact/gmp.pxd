@@ -17,7 +17,6 @@ ctypedef struct Functions:  # each is GMP's mpz_ function of that name
     void (*mul_ui)(Integer*, const Integer*, unsigned long) noexcept nogil
     void (*addmul)(Integer*, const Integer*, const Integer*) noexcept nogil
     void (*addmul_ui)(Integer*, const Integer*, unsigned long) noexcept nogil
-    unsigned long (*fdiv_ui)(const Integer*, unsigned long) noexcept nogil
     size_t (*sizeinbase)(const Integer*, int) noexcept nogil
     void* (*export)(void*, size_t*, int, size_t, int, size_t, const Integer*) noexcept nogil
 

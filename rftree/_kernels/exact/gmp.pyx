@@ -12,7 +12,7 @@ cdef int load_functions() except -1:
     library = open_gmp()
     cdef void** table = <void**>&mpz
     cdef size_t address
-    names = "init clear set set_ui add sub mul_ui addmul addmul_ui fdiv_ui sizeinbase export"
+    names = "init clear set set_ui add sub mul_ui addmul addmul_ui sizeinbase export"
     for index, name in enumerate(names.split()):  # in the order of Functions
         address = ctypes.cast(library[f"__gmpz_{name}"], ctypes.c_void_p).value
         table[index] = <void*>address

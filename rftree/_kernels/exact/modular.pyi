@@ -1,5 +1,3 @@
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,12 +13,9 @@ def evaluate(
     first: int,
     last: int,
 ) -> None: ...
-def to_newton_basis(
-    primes: NDArray[np.intc], widths: NDArray[np.intc], values: NDArray[np.uintc]
+def to_digits(
+    primes: NDArray[np.intc], widths: NDArray[np.intc], values: NDArray[np.uintc], first: int
 ) -> None: ...
-def recover(
-    newton: NDArray[np.uintc],
-    primes: NDArray[np.intc],
-    needed: NDArray[np.intc],
-    finished: Iterator[int],
+def from_digits(
+    primes: NDArray[np.intc], widths: NDArray[np.intc], digits: NDArray[np.uintc]
 ) -> list[int]: ...

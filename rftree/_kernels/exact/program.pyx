@@ -1,6 +1,8 @@
 """Write the program of program.h for a tree. Subtrees of one shape are computed once."""
 
 cimport cython
+from libc.stdint cimport int64_t
+from libc.stdlib cimport qsort
 
 from rftree._kernels.tree.shape cimport Shape
 
@@ -8,79 +10,118 @@ import numpy as np
 
 cdef enum:
     VISIT = -1  # stands for the steps of a subtree, until they are written
+    STEPS_PER_NODE = 5  # to begin or join a product, to raise it, to add an edge and to save it
 
-
-@cython.final
-@cython.internal
-cdef class Subtree:
-    cdef int excess
-    cdef int degree      # in y, of its factor y P + x L(P)
-    cdef tuple children  # their numbers among the distinct subtrees, largest first
-    cdef int uses        # how often it is a child of a distinct subtree
+# One for each inner node. A node's kind is the first node whose subtree has the same shape.
+ctypedef struct Subtree:
+    int64_t* children  # each is its degree times 2^32, plus its kind; the largest comes last
+    int n_children
+    int degree         # in y, of its factor y P + x L(P)
+    int uses           # of a kind: how often it is a child of a kind
+    int slot           # of a kind: where it has been saved, or -1
 
 
 def write_program(Shape shape not None):
     """The steps, as rows of operation and argument."""
-    cdef list subtrees = distinct_subtrees(shape)
-    cdef Subtree root = subtrees.pop()
-    cdef list halves = product(0, root.children[:1]) + product(root.excess, root.children[1:])
-    return np.array(expand(halves, subtrees), np.intc)
+    return Writer(shape).write()
 
 
-cdef list distinct_subtrees(Shape shape):
-    """Children come before their parents, so the root is last."""
-    cdef list below = [[] for _ in range(shape.n_inner)]  # each child's degree and number
-    cdef list subtrees = []
-    cdef dict numbers = {}
-    cdef Subtree subtree, child
-    cdef int node
-    for node in range(shape.n_inner):
-        below[node].sort(reverse=True)
-        children = tuple([number for _, number in below[node]])
-        number = numbers.setdefault((shape.excess[node], children), len(subtrees))
-        if number == len(subtrees):
-            subtree = Subtree()
-            subtree.excess, subtree.children = shape.excess[node], children
-            subtree.degree = 1 + subtree.excess
-            for child in [subtrees[each] for each in children]:
-                subtree.degree += child.degree
-                child.uses += 1
-            subtrees.append(subtree)
-        subtree = subtrees[number]
-        if shape.parents[node] >= 0:
-            below[shape.parents[node]].append((subtree.degree, number))
-    return subtrees
+cdef int compare(const void* first, const void* second) noexcept nogil:
+    cdef int64_t a = (<const int64_t*>first)[0], b = (<const int64_t*>second)[0]
+    return (a > b) - (a < b)
 
 
-cdef list product(int excess, tuple children):
-    cdef list steps = [(VISIT, children[0]) if children else (PUSH_ONE, 0)]
-    for number in children[1:]:
-        steps += [(VISIT, number), (MULTIPLY, 0)]
-    return steps + [(RAISE, excess)] if excess else steps
+@cython.final
+@cython.internal
+cdef class Writer:
+    cdef Shape shape
+    cdef bytearray memory
+    cdef Subtree* subtrees
+    cdef Step* todo  # the top of a stack of steps that are still to be written
 
+    def __cinit__(self, Shape shape):
+        cdef Py_ssize_t n = shape.n_inner
+        self.shape = shape
+        self.memory = bytearray((n + 1) * (sizeof(Subtree) + 8 + STEPS_PER_NODE * sizeof(Step)))
+        self.subtrees = <Subtree*><char*>self.memory
+        cdef int64_t* children = <int64_t*>(self.subtrees + n)
+        self.todo = <Step*>(children + n)
+        for node in range(n - 1):
+            self.subtrees[shape.parents[node]].n_children += 1
+        for node in range(n):
+            self.subtrees[node].children = children
+            children += self.subtrees[node].n_children
+            self.subtrees[node].n_children, self.subtrees[node].slot = 0, -1
+        self.find_kinds()
 
-cdef list expand(list outline, list subtrees):
-    """Replace each VISIT by its steps."""
-    cdef list todo = outline[::-1], steps = []
-    cdef dict slots = {}
-    cdef Subtree subtree
-    cdef int operation, previous = PUSH_ONE
-    while todo:
-        operation, argument = todo.pop()
-        if operation == VISIT:
-            subtree = subtrees[argument]
-            if argument in slots:
-                todo.append((LOAD, slots[argument]))
+    cdef int find_kinds(self) except -1:
+        cdef dict kinds = {}
+        cdef Subtree* tree
+        cdef int node, kind, i
+        for node in range(self.shape.n_inner):
+            tree = self.subtrees + node
+            qsort(tree.children, tree.n_children, 8, compare)
+            children = (<char*>tree.children)[:8 * tree.n_children]
+            kind = kinds.setdefault((self.shape.excess[node], children), node)
+            if kind == node:
+                tree.degree = 1 + self.shape.excess[node]
+                for i in range(tree.n_children):
+                    tree.degree += tree.children[i] >> 32
+                    self.subtrees[<int>tree.children[i]].uses += 1
+            if self.shape.parents[node] >= 0:
+                tree = self.subtrees + self.shape.parents[node]
+                tree.children[tree.n_children] = <int64_t>self.subtrees[kind].degree << 32 | kind
+                tree.n_children += 1
+        return 0
+
+    cdef inline void push(self, int operation, int argument) noexcept:
+        self.todo[0] = Step(operation, argument)
+        self.todo += 1
+
+    cdef void push_product(self, int excess, const int64_t* children, int n_children) noexcept:
+        """Backwards, so that the largest child's steps are written first."""
+        if excess:
+            self.push(RAISE, excess)
+        if not n_children:
+            self.push(PUSH_ONE, 0)
+        for i in range(n_children):
+            if i < n_children - 1:
+                self.push(MULTIPLY, 0)
+            self.push(VISIT, <int>children[i])
+
+    cdef object write(self):
+        cdef int root = self.shape.n_inner - 1, n_steps = 0, n_slots = 0
+        cdef Subtree* tree = self.subtrees + root
+        cdef int n_others = max(tree.n_children - 1, 0)
+        cdef Step* bottom = self.todo
+        self.push_product(self.shape.excess[root], tree.children, n_others)
+        self.push_product(0, tree.children + n_others, tree.n_children - n_others)
+
+        program = np.empty((STEPS_PER_NODE * (root + 1), 2), np.intc)
+        cdef int[:, ::1] rows = program
+        cdef Step* steps = <Step*>&rows[0, 0]
+        cdef Step step
+        while self.todo > bottom:
+            self.todo -= 1
+            step = self.todo[0]
+            if step.operation == VISIT:
+                self.visit(step.argument)
+            elif step.operation == ADD_EDGES and steps[n_steps - 1].operation == ADD_EDGES:
+                steps[n_steps - 1].argument += 1
             else:
-                if subtree.uses > 1 and subtree.children:
-                    todo.append((SAVE, argument))
-                todo.append((ADD_EDGES, 1))
-                todo += product(subtree.excess, subtree.children)[::-1]
-            continue
-        if operation == SAVE:
-            slots[argument] = len(slots)
-        elif operation == previous == ADD_EDGES:
-            argument += steps.pop()[1]
-        steps.append((operation, argument))
-        previous = operation
-    return steps
+                if step.operation == SAVE:
+                    self.subtrees[step.argument].slot = n_slots
+                    n_slots += 1
+                steps[n_steps] = step
+                n_steps += 1
+        return program[:n_steps]
+
+    cdef void visit(self, int kind) noexcept:
+        cdef Subtree* tree = self.subtrees + kind
+        if tree.slot >= 0:
+            self.push(LOAD, tree.slot)
+            return
+        if tree.uses > 1 and tree.n_children:
+            self.push(SAVE, kind)
+        self.push(ADD_EDGES, 1)
+        self.push_product(self.shape.excess[kind], tree.children, tree.n_children)

@@ -57,15 +57,17 @@ static inline int suits_schoolbook(Index na, Index nb) {
     return (na < nb ? na : nb) <= MAX_TERMS && na * nb <= size * break_even;
 }
 
-#define LANES_SOURCE "residues_lanes.h"
-#include "each_path.h"
-
 /* Rows of values, each modulo its own prime. Row i has widths[i] of them, from z = 0. */
 typedef struct {
     unsigned *values;
     Index stride, n_rows;
     const int *primes, *widths;
 } Rows;
+
+#define LANES_SOURCE "residues_lanes.h"
+#include "each_path.h"
+#define LANES_SOURCE "digits_lanes.h"
+#include "each_path.h"
 
 /* Fills each row from z = first to before z = last. Returns -1 if memory is short. */
 static int evaluate_rows(int path, Rows rows, int first, int last, const Step *program, int n_steps,
@@ -84,12 +86,11 @@ static int evaluate_rows(int path, Rows rows, int first, int last, const Step *p
     return 0;
 }
 
-static int rows_to_newton_basis(int path, Rows rows) {
-    double *space = malloc(2 * (rows.stride + 4 * WIDEST) * sizeof(double));
+/* Turns the rows from `first` on into digits, as the earlier ones have been: see digits_lanes.h. */
+static int rows_to_digits(int path, Rows rows, Index first) {
+    double *space = malloc(4 * (rows.stride + 8 * WIDEST) * sizeof(double));
     if (!space) return -1;
-    for (Index i = 0; i < rows.n_rows; i++)
-        ON_PATH(path, to_newton_basis)(rows.values + i * rows.stride, rows.widths[i],
-                                       rows.primes[i], space);
+    for (Index i = first; i < rows.n_rows; i++) ON_PATH(path, find_digits)(rows, i, space);
     free(space);
     return 0;
 }

@@ -143,34 +143,3 @@ TARGET static void NAME(evaluate)(unsigned *values, int first, int count, const 
                 (unsigned)(value[lane] + (value[lane] < 0 ? machine->field.modulus.prime : 0));
     }
 }
-
-/* Replaces q(0), q(1), ... by the c_s in q(z) = sum of c_s z (z - 1) ... (z - s + 1).
- * c_s is the sum of q(j) / j! * (-1)^(s - j) / (s - j)!, so it needs no value past z = s. */
-TARGET static void NAME(to_newton_basis)(unsigned *values, Index n, int prime, double *space) {
-    enum { AT_ONCE = 4 * LANES }; /* values of s, in enough vectors to hide the latency */
-    const Modulus m = {prime, 1.0 / prime};
-    double *scaled = space, *alternating = space + n + AT_ONCE; /* which has zeros on each side */
-    double factor = 1;
-    for (Index j = 2; j < n; j++) factor = reduced(factor * j, m);
-    factor = power(factor, prime - 2, m); /* 1 / (n - 1)!, by Fermat's little theorem */
-    for (Index k = 0; k < AT_ONCE; k++) alternating[-1 - k] = alternating[n + k] = 0;
-    for (Index j = n - 1; j >= 0; j--) {
-        scaled[j] = reduced(values[j] * factor, m);
-        alternating[j] = j % 2 ? -factor : factor;
-        factor = reduced(factor * j, m);
-    }
-    for (Index s = 0; s < n; s += AT_ONCE) {
-        const Index end = s + AT_ONCE < n ? s + AT_ONCE : n;
-        vec sums[4] = {0};
-        for (Index j = 0; j < end;) {
-            for (Index stop = j + MAX_TERMS < end ? j + MAX_TERMS : end; j < stop; j++)
-                UNROLLED for (int i = 0; i < 4; i++)
-                    sums[i] += scaled[j] * *(const vec *)(alternating + s - j + i * LANES);
-            UNROLLED for (int i = 0; i < 4; i++) sums[i] = REDUCE(sums[i], m);
-        }
-        double found[AT_ONCE];
-        memcpy(found, sums, sizeof found);
-        for (Index k = s; k < end; k++)
-            values[k] = (unsigned)(found[k - s] + (found[k - s] < 0 ? prime : 0));
-    }
-}
