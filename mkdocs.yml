@@ -5,11 +5,17 @@ nav:
   - A first session: index.md
   - Compare trees:
       - compare.md
+      - metrics.md
       - nulls.md
+      - diff.md
       - links.md
       - distances.md
-  - Sum up many trees:
+  - Finish a tree:
       - consensus.md
+      - lengths.md
+      - edit.md
+  - Gene trees:
+      - species.md
       - concordance.md
       - fit.md
   - Supertrees:
@@ -37,7 +43,9 @@ nav:
       - method/counts.md
       - method/floating-point.md
       - method/splits.md
+      - method/metrics.md
       - method/edges.md
+      - method/species.md
       - method/supertrees.md
       - method/posterior.md
 validation:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 TREES = Path(__file__).resolve().parent.parent / "docs" / "trees"
 SCRIPT = os.path.join(sysconfig.get_path("scripts"), "rftree")
-WRITES = {"-o", "--annotate", "--plot", "--ties", "--trace", "--trees"}
+WRITES = {"-o", "--annotate", "--edges", "--plot", "--ties", "--trace", "--trees"}
 EXPECTED = {
     "--version": "rftree",
     "counts primates.nwk": "654729075",
@@ -20,7 +20,15 @@ EXPECTED = {
     "sample primates.nwk --from-supports --size 2": "Homo",
     "compare primates.nwk genes.nwk --prune": "uniform",
     "compare primates.nwk lice.nwk --links links.csv --prune --plot links.png": "permutation",
+    "compare primates.nwk genes.nwk --prune --metric information --draws 99": "adjusted",
     "matrix genes.nwk --prune --format json": '"distances"',
+    "matrix sample1.nwk --against sample2.nwk --metric quartet --format json": '"distances"',
+    "diff primates.nwk lice.nwk --map hosts.tsv --prune --plot diff.png": "transfer",
+    "support primates.nwk loci.nwk --method transfer": "Homo",
+    "rogues loci.nwk --tree primates.nwk": "Homo",
+    "consensus dated.nwk --rooted --best --branch-lengths heights --format nexus": "#NEXUS",
+    "species loci.nwk --bootstrap 3 --seed 1 --edges edges.tsv --plot species.png": "Homo",
+    "edit measured.nwk --midpoint --ladderize --digits 3": ";",
     "consensus sample1.nwk sample2.nwk --burnin 0.25 --outgroup Tarsius": "(Tarsius,",
     "concordance primates.nwk loci.nwk --annotate gcf.nwk --plot gcf.png": "72.5",
     "fit primates.nwk loci.nwk --seed 1 --annotate fit.nwk": "each edge",

@@ -46,10 +46,26 @@ converged: bool = sample.converged
 trace: Axes = rftree.plot.trace(sample, ax=Figure().add_subplot())
 include: str = rftree.get_include()
 
+rf: int = rftree.distance(tree, near[0])
+quartets: int = rftree.distance(tree, near[0], metric="quartet")
+bits: float = rftree.distance(tree, near[0], metric="information")
+adjusted: float = rftree.compare(tree, near[0], metric="transfer", draws=99, rng=0).adjusted
+same: int = rftree.quartet_counts(tree, near[0]).same
+indices: NDArray[np.float64] = rftree.transfer_indices(tree, near[0])
+supports: NDArray[np.float64] = rftree.edge_supports(tree, near, method="transfer")
+moved: list[int] = [len(each.moved) for each in rftree.differences(tree, "((a,c),(b,e),(d,f));")]
+rogues: dict[str, float] = rftree.rogue_taxa(near)
+species: rftree.SpeciesTreeResult = rftree.species_tree(near, rng=0)
+posteriors: NDArray[np.float64] = rftree.quartet_support(species.tree, near).posteriors
+measured: rftree.Tree = tree.with_lengths(np.ones(len(tree.parents))).reroot_at_midpoint()
+credible: rftree.Tree = rftree.most_credible_tree([measured], lengths="mean")
+fitted: rftree.Tree = rftree.fit_lengths(tree, [measured])
+
 
 def mistakes() -> None:
     """Never run. Each must be refused, or else --strict reports its comment as unused."""
     _: str = rftree.distance(tree, tree)  # type: ignore[assignment]
+    __: int = rftree.distance(tree, tree, metric="transfer")  # type: ignore[assignment]
     rftree.distance(1, [2])  # type: ignore[arg-type]
     rftree.distance(1, tree)  # type: ignore[arg-type]
     rftree.distance(tree, [2])  # type: ignore[arg-type]

@@ -69,4 +69,6 @@ def quartets(
     ax.legend(
         handles=handles, loc="upper left", bbox_to_anchor=(0, 0), ncols=2, frameon=False, fontsize=9
     )
+    if np.sum(support.tree.parents == len(notes) - 1) > 2:  # its first node is no finding
+        ax.annotate("unrooted", (0.99, -0.01), xycoords=ax.transAxes, ha="right", va="top")
     return ax
