@@ -1,7 +1,11 @@
 """The matrix of distances beside rapidtrees, from Newick text and on one thread."""
 
 import os
+import re
+import tempfile
+from collections import deque
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -19,7 +23,22 @@ def rapidtrees_matrix(texts: list[str]) -> np.ndarray:
     return np.frombuffer(cells, np.uint32).reshape(len(texts), -1)
 
 
+def annotated_file() -> None:
+    """The target is the time of reading the file, and 1.5 times that of the plain matrix."""
+    texts = tree_set("similar", 1000, 100)
+    text = re.sub(r"t\d+", r"'taxon \g<0>'", "\n".join(texts))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "trees.nwk")
+        path.write_text(re.sub(r"(?=[,)])", "[&rate=0.93]:0.0123456", text))
+        reading = best_seconds(lambda: deque(rftree.iter_trees(path), 0), 5)
+        whole = best_seconds(lambda: rftree.distance_matrix(rftree.iter_trees(path), threads=1), 5)
+    plain = best_seconds(partial(rftree.distance_matrix, texts, threads=1), 5)
+    job = "distance_matrix from an annotated file, less the reading"
+    report(job, (whole - reading) / plain, "x plain text", most=1.5)
+
+
 def run() -> None:
+    annotated_file()
     for count, n, most in (1000, 100, 0.5), (4000, 100, None), (500, 1000, 0.5):
         for kind in "unrelated", "similar":
             texts = tree_set(kind, count, n)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rftree._base.arguments import Floats, Ints, Progress, check_progress
-from rftree._base.errors import InputError, Nth, name_a_few
+from rftree._base.errors import InputError, Nth, name_a_few, quote
 from rftree._base.records import Record
 from rftree._base.threads import count_threads, map_threads
 from rftree._compare.pairing import Paired, Pairings
@@ -173,12 +173,15 @@ def rogue_gains(
     RogueGains(gains={'x': 3.0, 'a': -1.0}, dropped=('x',), before=0.0, after=3.0)
     """
     check_progress(progress)
+    if not isinstance(candidates, Iterable):
+        raise InputError(f"candidates must be a list of labels, not {quote(candidates)}.")
     candidates = list(dict.fromkeys([candidates] if isinstance(candidates, str) else candidates))
     if tree is None:
         genes, pruned = None, list(renamed(each_tree(trees), names))
     else:
         reference, others = renamed_with(as_tree(tree), each_tree(trees), names)
         genes, pruned = list(others), [reference]
+        check_set(len(genes), sum(gene.weight for gene in genes))
 
     def total(trees: list[Tree]) -> float:
         if genes is not None:

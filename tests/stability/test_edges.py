@@ -197,6 +197,8 @@ def test_trees_with_no_edge(tree):
         (lambda t: rftree.edge_supports(t, [weighted(t, 0)]), "add up to 0"),
         (lambda t: rftree.rogue_taxa([t]), "two trees or more"),
         (lambda t: rftree.rogue_gains([t, t], ["z"]), "no leaf named 'z'"),
+        (lambda t: rftree.rogue_gains([t, t], 3), "list of labels"),
+        (lambda t: rftree.rogue_gains([], ["a"], tree=t), "no trees"),
     ],
 )
 def test_bad_input(call, message):
