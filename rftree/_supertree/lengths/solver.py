@@ -16,6 +16,8 @@ from rftree._kernels.splits.paths import sum_above, sum_below
 from rftree._supertree.lengths.sums import PathSums
 
 _ROUNDING = 1e-12  # of sums over paths, relative to the sum of the squared paths
+_ROUGH = 1e-4  # the precision of lengths while the rates are far from settled
+_ROUGH_RATES = 1e-3  # a last step in the log rates that is too great for a finished fit
 _REDUCTION = 1e-3  # of the residual in one solve, as the equations may yet change
 _MOST_ITERATIONS, _MOST_SOLVES, _MOST_STEPS = 20_000, 200, 100
 _MOST_RELEASES = 3  # of one edge from zero, which ends any cycle
@@ -42,7 +44,7 @@ class Solver:
     def __init__(self, sums: PathSums, tolerance: float, clock: Clock) -> None:
         self.sums, self.tolerance, self.clock = sums, tolerance, clock
         self.total = float(sums.weights @ sums.n_paths)  # the misfit of a tree without length
-        self.least_residual = max(tolerance**2, _ROUNDING) ** 2 * self.total
+        self.precision = max(tolerance**2, _ROUNDING)  # of the residuals of the equations
         self.has_converged = True
 
     def solve(self) -> Fit:
@@ -51,24 +53,24 @@ class Solver:
         empty = Fit(np.zeros(n_nodes), np.zeros(n_nodes, bool), np.zeros(len(log_units)))
         fit = empty
         if np.ptp(log_units) < _MOST_LOG_RATIO:  # try equal rates
-            fit = self._with_best_lengths(empty._replace(log_scales=log_units.mean() - log_units))
+            equal = empty._replace(log_scales=log_units.mean() - log_units)
+            fit = self._with_best_lengths(equal, _ROUGH)
+            if len(log_units) == 1 or fit.misfit < _ROUGH * self.total:
+                fit = self._with_best_lengths(fit, self.precision)
             if len(log_units) == 1 or fit.misfit < _ROUNDING * self.total:
                 return fit
         # Or each source's first rate is judged by the size of its paths.
-        fit = min(fit, self._with_best_lengths(empty), key=lambda each: each.misfit)
-        for number in range(_MOST_STEPS):
-            if self.clock.is_over():
-                return fit
-            is_plain = number < _PLAIN_STEPS
-            step = self._plain_step(fit) if is_plain else self._gauss_newton_step(fit)
-            if np.abs(step).max() < self.tolerance / 1000 and not is_plain:
-                return fit
-            better = self._descend(fit, step)
-            if not is_plain and (better is fit or np.abs(step).max() < self.tolerance):
-                return better
-            fit = better
-        self.has_converged = False
-        return fit
+        fit = min(fit, self._with_best_lengths(empty, _ROUGH), key=lambda each: each.misfit)
+        for _ in range(_PLAIN_STEPS):
+            fit = self._descend(fit, self._plain_step(fit), _ROUGH)
+        for _ in range(_MOST_STEPS):
+            step = self._gauss_newton_step(fit)
+            size = min(np.abs(step).max(), 1)  # the next step may be as small as its square
+            before, fit = fit, self._descend(fit, step, _ROUGH * size**2)
+            if fit is before or size < self.tolerance or self.clock.is_over():
+                break
+        self.has_converged = size < _ROUGH_RATES
+        return self._with_best_lengths(fit, self.precision)
 
     def log_rates(self, fit: Fit) -> Floats:
         """Of the sources in their own units, up to a constant."""
@@ -77,25 +79,27 @@ class Solver:
     def has_free_rates(self, fit: Fit) -> bool:
         """Whether some rates could change against others, with no change in any fitted path."""
         change = np.random.default_rng(0).normal(size=len(fit.log_scales))
-        system = _Equations(self.sums, fit, stiffness=0.0)
+        # An edge at zero fixes nothing: it may be free to grow.
+        system = _Equations(self.sums, fit._replace(is_zero=np.zeros_like(fit.is_zero)), 0.0)
         start = np.append(np.zeros(len(fit.depths)), change)
         undone = self._conjugate_gradients(system, system.times(start), 1e-10)
         return bool(np.ptp((start - undone)[len(fit.depths) :]) > 1e-3)
 
-    def _with_best_lengths(self, fit: Fit) -> Fit:
+    def _with_best_lengths(self, fit: Fit, precision: float) -> Fit:
         """Primal-dual active sets: hold negative edges at zero, and free those that pull."""
         parents = self.sums.tree_parents
+        enough = max(precision, self.precision) ** 2 * self.total
         n_releases = np.zeros(len(parents), int)
         for _ in range(_MOST_SOLVES):
             system = _Equations(self.sums, fit)
             fit = fit._replace(depths=fit.depths[system.tops])
             pull = system.gather(self._pull(fit)[0])
-            is_solved = pull**2 @ system.inverse_diagonal <= self.least_residual
-            step = self._conjugate_gradients(system, pull, _REDUCTION)
+            is_solved = pull**2 @ system.inverse_diagonal <= enough
+            step = self._conjugate_gradients(system, pull, _REDUCTION, enough)
             fit = fit._replace(depths=fit.depths + step[system.tops])
             by_depth, _, misfit = self._pull(fit)
             by_length = sum_below(system.merged, by_depth)
-            is_pulled = by_length**2 * system.inverse_diagonal[system.tops] > self.least_residual
+            is_pulled = by_length**2 * system.inverse_diagonal[system.tops] > enough
             is_freed = fit.is_zero & (by_length > 0) & is_pulled & (n_releases < _MOST_RELEASES)
             is_negative = np.append(fit.depths[:-1] < fit.depths[parents[:-1]], False)
             if self.clock.is_over() or (is_solved and not (is_freed | is_negative).any()):
@@ -143,25 +147,33 @@ class Solver:
         by_depth, by_rate, _ = self._pull(fit)
         pull = np.append(system.gather(by_depth), by_rate - stiffness * spread)
         step = self._conjugate_gradients(system, pull, _REDUCTION)[len(by_depth) :]
-        return (step - step.mean()).clip(-1, 1)
+        return step - float(step.mean())
 
-    def _descend(self, fit: Fit, step: Floats) -> Fit:
+    def _descend(self, fit: Fit, step: Floats, precision: float) -> Fit:
         """The fit after as much of a step as helps, or else `fit` itself."""
         stiffness, spread = self._prior(fit)
         before = fit.misfit + stiffness * spread @ spread
-        for share in 1, 1 / 2, 1 / 4, 1 / 16:
-            moved = self._with_best_lengths(fit._replace(log_scales=fit.log_scales + share * step))
+        # Cutting each rate's step on its own is quicker, but only the step's own way is downhill.
+        short = step / max(np.abs(step).max(), 1)
+        for trial in step.clip(-1, 1), short / 2, short / 8, short / 64:
+            moved = fit._replace(log_scales=fit.log_scales + trial)
+            moved = self._with_best_lengths(moved, precision)
             _, spread = self._prior(moved)
             if moved.misfit + stiffness * spread @ spread <= before + _ROUNDING * self.total:
                 return moved
         return fit
 
-    def _conjugate_gradients(self, system: _Equations, right: Floats, reduction: float) -> Floats:
-        """With Jacobi's preconditioner. The system may be singular."""
+    def _conjugate_gradients(
+        self, system: _Equations, right: Floats, reduction: float, enough: float = 0
+    ) -> Floats:
+        """With Jacobi's preconditioner. The system may be singular.
+
+        It stops once the residual has fallen by `reduction`, or its square is well under `enough`.
+        """
         solution, residual = np.zeros(len(right)), right.copy()
         direction = residual * system.inverse_diagonal
         size = _dot(residual, direction)
-        goal = max(size * reduction**2, self.least_residual / 4)
+        goal = max(size * reduction**2, enough / 4, _ROUNDING**2 * self.total / 4)
         for _ in range(_MOST_ITERATIONS):
             if size <= goal or self.clock.is_over():
                 break
