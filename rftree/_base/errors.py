@@ -57,7 +57,7 @@ def _is_library(module: str) -> bool:
 
 def located(error: InputError, place: str | int, *, file: str | None = None) -> InputError:
     """The same error, with its place before it. A number is the index of a tree in a list."""
-    moved = _reworded(error, [place, *error._places], _cause(error))
+    moved = _reworded(error, [place, *error._places], cause_of(error))
     moved.file = file or error.file
     moved.index = place if isinstance(place, int) else error.index
     return moved
@@ -71,7 +71,7 @@ def with_places(fault: Fault, place_of: Callable[[int], str], nouns: Collection[
     ]
     known = dict.fromkeys(Nth(*nth) for nth in fault._about if nth[0] in nouns)
     key = "; ".join(f"{nth} is {place_of(nth.position)}" for nth in known)
-    moved = _reworded(fault, places, _cause(fault) + (key and f" ({key[0].upper()}{key[1:]}.)"))
+    moved = _reworded(fault, places, cause_of(fault) + (key and f" ({key[0].upper()}{key[1:]}.)"))
     moved._about = tuple(nth for nth in fault._about if nth not in known)
     return moved
 
@@ -80,7 +80,7 @@ def _prefix(places: Iterable[str | int]) -> str:
     return "".join(f"Tree {p + 1:,}: " if isinstance(p, int) else f"{p}: " for p in places)
 
 
-def _cause(fault: Fault) -> str:
+def cause_of(fault: Fault) -> str:
     """The message without its places and its hint."""
     hint = "" if fault._hint is None else f" {fault._hint[0]}"
     return str(fault).removeprefix(_prefix(fault._places)).removesuffix(hint)

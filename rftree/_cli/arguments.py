@@ -27,6 +27,8 @@ class Command(NamedTuple):
 
 def command(*arguments: Argument, example: str) -> Callable[[Run], Command]:
     """Make a function a command. It lends its name, and its docstring is the help."""
+    if FORMAT in arguments:  # `write_rows` applies both
+        arguments += (DIGITS,)
     return lambda run: Command(run, arguments, example)
 
 
@@ -120,6 +122,12 @@ FORMAT = Argument(
     choices=("table", "tsv", "json"),
     default="table",
     help="table (the default) is for reading; tsv and json are complete",
+)
+DIGITS = Argument(
+    "--digits",
+    type=positive,
+    metavar="N",
+    help="round numbers to N significant digits (default: in full)",
 )
 PLOT = Argument(
     "--plot", type=PicturePath, metavar="FILE", help="also draw it, in a .png, .svg or .pdf file"

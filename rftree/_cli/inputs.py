@@ -14,7 +14,7 @@ from rftree._cli.places import Entry as Entry
 from rftree._cli.places import about as about
 from rftree._cli.places import place as place
 from rftree._cli.places import source as source
-from rftree._cli.rooting import OUTGROUPS
+from rftree._cli.rooting import OUTGROUPS, note_ignored_root
 from rftree._cli.rooting import check_outgroup as check_outgroup
 from rftree._cli.rooting import rerooted as rerooted
 from rftree._cli.rooting import rooted_entries as rooted_entries
@@ -83,6 +83,8 @@ def load_tree(
     index = None if number is None else number - 1
     tree = rftree.read_tree(source(path), index=index, **_options(args, collapse))
     tree = _renamed(args, tree, path, number)
+    if "many_trees" not in args:  # a dated tree is often set against unrooted genes
+        note_ignored_root(args, tree, place(path, number))
     with about(path, number):
         return rerooted(args, tree, resolve=vars(args).get("rooted", False)) if root else tree
 

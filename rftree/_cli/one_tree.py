@@ -29,6 +29,7 @@ from rftree._cli.tables import Row, write_rows
 from rftree._cli.terminal import progress_bar
 from rftree._cli.values import Count, Probability
 from rftree._cli.writing import DIGITS, tree_lines
+from rftree._tree import warn_if_unrooted
 
 _ONE_TREE = (TREE, ROOTED, *ONE_TREE, OUTPUT)
 _METHODS = ("auto", "convolution", "modular")
@@ -44,7 +45,7 @@ _BETA = "weigh each tree by exp(-B * distance)"
 )
 def counts(args: Namespace) -> None:
     """Count the binary trees at, and within, each distance, exactly."""
-    tree = load_tree(args)
+    tree = _load(args)
     with about(args.tree, args.index), progress_bar("counting") as progress:
         found = rftree.count_trees(
             tree, rooted=args.rooted, method=args.method, threads=args.threads, progress=progress
@@ -74,7 +75,7 @@ def counts(args: Namespace) -> None:
 )
 def distribution(args: Namespace) -> None:
     """Give the probability of each distance to a random binary tree."""
-    tree = load_tree(args)
+    tree = _load(args)
     with about(args.tree, args.index):
         found = rftree.distribution(tree, rooted=args.rooted, beta=args.beta, threads=args.threads)
     distances = found.distances.tolist()
@@ -128,7 +129,7 @@ def normalizer(args: Namespace) -> None:
     Z is the sum of exp(-B * distance) over all binary trees on the same leaves.
     The large-beta form is for binary trees only.
     """
-    tree = load_tree(args)
+    tree = _load(args)
     betas: list[float] = args.beta
     with about(args.tree, args.index):
         exact = rftree.log_normalizer(tree, betas, rooted=args.rooted).tolist()
@@ -163,7 +164,7 @@ def sample(args: Namespace) -> None:
         raise rftree.InputError(
             "Give one of --beta and --from-supports. See `rftree sample --help`."
         )
-    tree, rooted = load_tree(args), args.rooted
+    tree, rooted = _load(args), args.rooted
     with about(args.tree, args.index):
         if args.from_supports:
             model = rftree.EdgeModel.from_supports(tree, rooted=rooted)
@@ -171,6 +172,12 @@ def sample(args: Namespace) -> None:
         else:
             trees = rftree.iter_samples(tree, args.beta, args.size, rooted=rooted, rng=args.seed)
     write_lines(args, tree_lines(args, trees))
+
+
+def _load(args: Namespace) -> rftree.Tree:
+    tree = load_tree(args)
+    warn_if_unrooted(tree, args.rooted)
+    return tree
 
 
 def _title(args: Namespace) -> str:

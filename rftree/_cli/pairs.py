@@ -41,7 +41,7 @@ from rftree._cli.inputs import (
 )
 from rftree._cli.pictures import picture_after
 from rftree._cli.places import naming_files
-from rftree._cli.tables import IN_FULL, Row, json_lines, tsv_lines, write_rows
+from rftree._cli.tables import IN_FULL, Row, json_lines, rounded_row, tsv_lines, write_rows
 from rftree._cli.terminal import progress_bar, tell
 from rftree._cli.values import Probability, Value, for_tsv
 from rftree._leaves import Taxa
@@ -411,6 +411,7 @@ def _write_matrix(args: Namespace, rows: _TreeSet, columns: _TreeSet, distances:
         | ({"file": entry.file} if rows.has_files or args.format == "json" else {})
         for entry, row in zip(rows.shown, distances, strict=True)
     )
+    lines = (dict(rounded_row(row, args.digits)) for row in lines)
     if args.format == "json":
         if distances.dtype.kind == "f":  # JSON has no NaN or infinity
             lines = (row | {"distances": list(map(_or_none, row["distances"]))} for row in lines)

@@ -48,18 +48,23 @@ def rooted_entries(args: Namespace, entries: Iterable[Entry]) -> Iterator[Entry]
     """
     if vars(args).get("rooted"):
         return on_outgroups(args, entries, "drop")
-    return _noting_ignored_roots(args, entries) if "rooted" in args else iter(entries)
+    return _noting_ignored_roots(args, entries)
 
 
 def _noting_ignored_roots(args: Namespace, entries: Iterable[Entry]) -> Iterator[Entry]:
     for entry in entries:
-        if entry.tree.marked_rooted and "has_noted_roots" not in args:
-            args.has_noted_roots = True
-            warn(
-                f"{entry.place}: The tree is marked as rooted ([&R]), but roots are ignored. "
-                "Give --rooted to make them count."
-            )
+        note_ignored_root(args, entry.tree, entry.place)
         yield entry
+
+
+def note_ignored_root(args: Namespace, tree: rftree.Tree, where: str) -> None:
+    """Once in a command that could have been given --rooted."""
+    if tree.marked_rooted and vars(args).get("rooted") is False and "has_noted_roots" not in args:
+        args.has_noted_roots = True
+        warn(
+            f"{where}: The tree is marked as rooted ([&R]), but roots are ignored. "
+            "Give --rooted to make them count."
+        )
 
 
 def on_outgroups(args: Namespace, entries: Iterable[Entry], otherwise: str) -> Iterator[Entry]:

@@ -13,7 +13,7 @@ from rftree._cli.arguments import OUTPUT, ROOTED, Argument, PicturePath, command
 from rftree._cli.files import write_lines
 from rftree._cli.inputs import MANY_TREES, iter_entries, tree_files, warn_of_repeated_files
 from rftree._cli.pictures import picture_after
-from rftree._cli.places import Entry, naming_files, place
+from rftree._cli.places import Entry, about, naming_files, place
 from rftree._cli.rooting import check_outgroup, rerooted
 from rftree._cli.tables import Row, write_rows
 from rftree._cli.terminal import progress_bar, tell
@@ -118,10 +118,7 @@ def _summarize(args: Namespace, is_table: bool) -> tuple[rftree.Summary, list[st
                 progress(next(done), 0)
 
     # One pass over all the files, so that --map and --outgroup report only once.
-    done, files = (
-        count(1),
-        groupby(_with_file_numbers(iter_entries(args, args.trees)), itemgetter(0)),
-    )
+    done, files = count(1), groupby(_with_file_numbers(_entries(args)), itemgetter(0))
     with naming_files(lambda _: latest[0].place), progress_bar("reading") as progress:
         summary = rftree.summarize(
             (trees_of(index, map(itemgetter(1), entries)) for index, entries in files),
@@ -133,6 +130,20 @@ def _summarize(args: Namespace, is_table: bool) -> tuple[rftree.Summary, list[st
             intervals=args.branch_lengths == "heights" and args.format == "nexus",
         )
     return summary, list(runs.values())
+
+
+def _entries(args: Namespace) -> Iterator[Entry]:
+    if not (args.rooted and args.outgroup and args.branch_lengths == "heights"):
+        yield from iter_entries(args, args.trees)
+        return
+    for entry in iter_entries(args, args.trees, root=False):
+        with about(entry.file, entry.number):
+            if rerooted(args, entry.tree).splits(rooted=True) != entry.tree.splits(rooted=True):
+                raise InputError(
+                    "--outgroup would move the root, and a tree has heights only from the root "
+                    "that it was dated with. Leave out --outgroup, or give --branch-lengths mean."
+                )
+        yield entry
 
 
 def _with_file_numbers(entries: Iterable[Entry]) -> Iterator[tuple[int, Entry]]:
@@ -185,7 +196,8 @@ def _tell_of_runs(args: Namespace, summary: rftree.Summary) -> None:
             f"ASDSF {summary.asdsf:.4g} among {summary.n_runs:,} {noun}, with {summary.n_trees:,} "
             "trees in all. Under 0.01, runs are usually taken to agree."
         )
-    if summary.ess is not None and (summary.n_runs > 1 or args.plot):
+    # One file may hold genes or bootstrap replicates, but only a sampler has a burn-in.
+    if summary.ess is not None and (summary.n_runs > 1 or args.burnin or args.plot):
         tell(
             f"Topological ESS {summary.ess:,.0f}. From 200, runs are usually taken as long enough."
         )

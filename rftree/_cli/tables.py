@@ -10,8 +10,7 @@ from typing import IO
 from rftree._base.text import columns
 from rftree._cli.files import spool, write_lines
 from rftree._cli.signals import saving
-from rftree._cli.values import MOST_DIGITS, Count, Value, for_json, for_table, for_tsv
-from rftree._io.write import rounded
+from rftree._cli.values import MOST_DIGITS, Count, Value, for_json, for_table, for_tsv, with_digits
 
 Row = Mapping[str, Value]
 
@@ -34,8 +33,7 @@ def write_rows(
     below it, and are read after the rows. `ends_only` lets it leave out the middle rows of many.
     `fields` are the rows' keys, which are needed only if there may be no row.
     """
-    digits = vars(args).get("digits")
-    rest = iter(rows) if digits is None else (rounded_row(row, digits) for row in rows)
+    rest = (rounded_row(row, vars(args).get("digits")) for row in rows)
     first = list(islice(rest, 1))
     fields, rows = list(first[0] if first else fields), chain(first, rest)
     with spool() as held:
@@ -52,7 +50,7 @@ def write_rows(
 
 
 def rounded_row(row: Row, digits: int | None) -> Row:
-    return {key: rounded(x, digits) if isinstance(x, float) else x for key, x in row.items()}
+    return row if digits is None else {key: with_digits(x, digits) for key, x in row.items()}
 
 
 def _hold(held: IO[str], lines: Iterable[str]) -> Iterator[str]:

@@ -2,12 +2,14 @@
 
 import json
 import math
+import sys
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import gmpy2
 
 from rftree._base.text import printable, show_probability
+from rftree._io.write import rounded
 
 MOST_DIGITS = 20
 
@@ -25,8 +27,10 @@ class Probability:
 
     value: float
     log10: float
+    digits: int | None = None  # the most that are written
 
     def text(self, digits: int | None = None) -> str:
+        digits = min(filter(None, [digits, self.digits]), default=None)
         return show_probability(self.value, self.log10, digits)
 
 
@@ -45,7 +49,20 @@ def _quoted(label: str) -> str:
     return "'" + label.replace("'", "''") + "'" if "," in label or "'" in label else label
 
 
-Value = int | float | str | Count | Probability | Labels | list[int] | None
+Value = int | float | str | Count | Probability | Labels | list[int] | list[float] | None
+
+
+def with_digits(value: Value, digits: int) -> Value:
+    match value:
+        case float():
+            return rounded(value, digits)
+        case Probability() if value.value >= sys.float_info.min:
+            return replace(value, value=rounded(value.value, digits))
+        case Probability() if value.text() != "0.0":  # so some digit is known
+            return replace(value, digits=digits)
+        case list():
+            return [rounded(each, digits) if isinstance(each, float) else each for each in value]
+    return value
 
 
 def for_table(value: Value) -> str:

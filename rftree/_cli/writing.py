@@ -7,16 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import rftree
-from rftree._cli.arguments import Argument, positive
+from rftree._cli.arguments import DIGITS as DIGITS
 from rftree._cli.rooting import rooted_results
 from rftree._tree.write import format_trees
 
-DIGITS = Argument(
-    "--digits",
-    type=positive,
-    metavar="N",
-    help="round lengths and supports to N significant digits (default: in full)",
-)
 NEXUS_ENDINGS = (".nex", ".nexus", ".nxs", ".t", ".trees")
 
 

@@ -32,9 +32,11 @@ class Record(NamedTuple):
 
 def rounded(value: float, digits: int | None) -> float:
     """To so many significant digits. The whole part stays, so a support of 95 never turns 100."""
-    if digits is None:
+    if digits is None or digits >= 17 or abs(value) > 1e308:  # which could round to infinity
         return value
-    return round(value, 0) if abs(value) >= 10.0**digits else float(f"{value:.{digits}g}")
+    if 10**digits <= abs(value) < 1e16:  # from there on, numbers are written with an exponent
+        return round(value, 0)
+    return float(f"{value:.{digits}g}")
 
 
 def number_text(value: float, digits: int | None = None) -> str:

@@ -113,7 +113,7 @@ def heights_of(tree: Tree) -> Floats:
 
 def _checked_lengths(tree: Tree) -> Floats:
     lengths = tree.lengths[:-1]
-    if np.abs(lengths).max(initial=0) * max(tree.weight, 1) <= _LONGEST:
+    if np.abs(lengths).max(initial=0) <= _LONGEST / max(tree.weight, 1):
         return lengths
     if not (n_missing := np.count_nonzero(np.isnan(lengths))):
         raise InputError(f"Lengths over {_LONGEST:g} cannot be averaged. Use a larger unit.")

@@ -37,11 +37,11 @@ class Sample:
         self._open_runs: dict[int | None, tuple[Tally, Trace]] = {}
         self._has_told_of_root = False
 
-    def add(self, tree: Tree) -> None:
+    def add(self, tree: Tree, index: int) -> None:
         numbers, n_taxa = self.splits.number(tree), self.splits.table.n_taxa
         if self._means is not None:
             self._means.add(tree, numbers)
-        self._has_told_of_root = self._has_told_of_root or self._tell_of_root(tree)
+        self._has_told_of_root = self._has_told_of_root or self._tell_of_root(tree, index)
         if self._topologies is not None and tree.weight:
             self._topologies[inner_splits(numbers, n_taxa).tobytes()] = None
         if self._has_runs:
@@ -55,7 +55,7 @@ class Sample:
         for counter in self._open_runs[tree.run]:
             counter.add(numbers, tree.weight)
 
-    def _tell_of_root(self, tree: Tree) -> bool:
+    def _tell_of_root(self, tree: Tree, index: int) -> bool:
         if self.splits.table.rooted:
             return warn_if_unrooted(tree, True, "A tree")
         if tree.marked_rooted:
@@ -63,6 +63,7 @@ class Sample:
                 "A tree is marked as rooted ([&R]), but the roots were ignored: the result is "
                 "unrooted, and trees that differ only in their roots count as the same.",
                 hint=Hint("rooted=True makes them count.", "--rooted makes them count."),
+                index=index,
             )
         return tree.marked_rooted
 
@@ -125,7 +126,7 @@ def count_sample(
                     sample = Sample(
                         Splits(tree.labels, rooted), lengths, topologies, heights, traces
                     )
-                sample.add(tree)
+                sample.add(tree, index)
             except InputError as error:
                 raise located(error, index) from None
             index += 1

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from rftree._base.arguments import check_choice
-from rftree._base.errors import Hint, InputError, located, name_a_few, warn
+from rftree._base.errors import Hint, InputError, cause_of, located, name_a_few, warn
 from rftree._base.labels import taxa_of
 from rftree._tree.checks import as_list, check_outgroup
 from rftree._tree.convert import TreeLike, each_tree
@@ -123,8 +123,9 @@ class Rooter:
         return tree if rooted is None and self._otherwise == "keep" else rooted
 
     def _refusal(self) -> InputError:
+        assert self._last_error is not None
         if len(self._outgroups) == 1:
-            return InputError(str(self._last_error), hint=_NAME_A_FALLBACK)
+            return InputError(cause_of(self._last_error), hint=_NAME_A_FALLBACK)
         return InputError(f"No fallback outgroup will do either. {self._last_error}")
 
     def report(self, what: str | None = None) -> None:
@@ -148,7 +149,9 @@ class Rooter:
                 verb = "is" if count == 1 else "are"
                 text = f"{cause} in {count:,} of the {total:,} trees, which {verb} {fate}"
                 text += f"{_listed(self._places[choice], count)}."
-            warn(text if what is None else f"{what}: {text}")
+            file, number = next(iter(self._places[choice]), ("", 0))
+            text = text if what is None else f"{what}: {text}"
+            warn(text, file=file, index=number - 1 if number else None)
 
 
 def _listed(places: Sequence[tuple[str, int]], count: int) -> str:

@@ -1,4 +1,4 @@
-"""Each command of tests/data/faults/cases.json, as it is written there, gives the right result."""
+"""Each case of tests/data/faults/cases.json, as it is written there, gives the right result."""
 
 import json
 import os
@@ -9,6 +9,7 @@ import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
+import dendropy
 import pytest
 
 import rftree
@@ -21,7 +22,6 @@ FAULTS = DATA / "faults"
 COMMANDS = {
     case["kind"]: case["command"].removesuffix(", and other seeds")
     for case in json.loads((FAULTS / "cases.json").read_text())
-    if "rftree " in case["command"]
 }
 
 
@@ -51,7 +51,7 @@ def clades(text):
     return dict(zip(node_sides(tree, rooted=True), inner_labels(tree), strict=True))
 
 
-def test_every_command_has_a_test():
+def test_every_case_has_a_test():
     assert {f"test_{kind.replace('-', '_')}" for kind in COMMANDS} <= globals().keys()
 
 
@@ -148,6 +148,28 @@ def links_and_shared(case):
 
 def test_hash_row(case):
     assert links_and_shared(case) == (6, 3)
+
+
+def test_remark_in_name():
+    first, _ = rftree.read_pairs(FAULTS / "remark-in-name-1.csv")
+    assert first == ("Mus sp. # 3", "louse")
+
+
+def test_numbered_species():
+    path = FAULTS / "numbered-species-1.csv"
+    pairs = rftree.read_pairs(path, layout="list")
+    assert (len(pairs), pairs[0]) == (5, ("g1", "1"))
+    with pytest.raises(rftree.InputError, match="layout="):
+        rftree.read_pairs(path)
+
+
+def test_percent_support():
+    path = FAULTS / "percent-support-1.nwk"
+    for tree in (
+        rftree.read_tree(path),
+        rftree.as_tree(dendropy.Tree.get(path=path, schema="newick")),
+    ):
+        assert 95 in tree.supports
 
 
 def test_colon_table(case):

@@ -59,6 +59,19 @@ def test_a_dated_tree_in_nexus(run):
     assert run(line) == "(c:4.2,(a:1.5,b:1.5):4.2);\n"
 
 
+def test_an_outgroup_may_not_move_the_root_of_heights(run):
+    Path("dated.nwk").write_text("((a:1,b:1):3,c:4);")
+    line = "consensus dated.nwk --rooted --branch-lengths heights --outgroup"
+    assert run(f"{line} c") == "((a:1,b:1)1:3,c:4);\n"
+    assert "dated.nwk, tree 1: --outgroup would move the root" in run(f"{line} a", status=2)
+
+
+@pytest.mark.parametrize(("flags", "has_ess"), [("", False), ("--burnin 0.1", True)])
+def test_one_run_of_a_sampler_gets_its_ess(flags, has_ess, capsys):
+    assert main(f"consensus others.nwk {flags}".split()) == 0
+    assert ("Topological ESS" in capsys.readouterr().err) == has_ess
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [

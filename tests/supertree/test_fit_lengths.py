@@ -139,6 +139,15 @@ def test_extreme_units_are_fitted(unit):
     assert fit_lengths(tree, [tree, tree]).lengths[:-1] / unit == pytest.approx([1, 2, 1, 3, 4])
 
 
+@pytest.mark.parametrize("unit", [1e9, 1e100])
+def test_one_source_in_far_different_units_does_not_bend_the_fit(unit):
+    tree = Tree.from_newick("((a:1,b:2):1,c:1,(d:1,e:3):1);")
+    other = Tree.from_newick("((a:1,c:2):1,b:1,(d:2,e:1):1);")
+    expected = fit_lengths(tree, [tree, tree, scaled(other, 2)]).lengths[:-1]
+    found = fit_lengths(tree, [tree, tree, scaled(other, unit)]).lengths[:-1]
+    assert found == pytest.approx(expected, rel=0.01)
+
+
 def test_what_cannot_be_used_is_reported():
     tree = "(a:1,b:2,c:3);"
     with pytest.raises(InputError, match="No source has a length on every edge"):

@@ -13,6 +13,11 @@ def nexus(trees, **options):
     return "\n".join(rftree.format_trees(trees, format="nexus", **options))
 
 
+def test_digits_round_huge_lengths_but_never_to_infinity():
+    tree = Tree.from_newick("(a:1.2345e200,b:1.7e308);")
+    assert tree.to_newick(digits=1) == "(a:1e+200,b:1.7e+308);"
+
+
 def test_digits_round_numbers_and_leave_names():
     text = "((1.23456:1.23456e-9,b:99.96)80.55/95:1234.5,(c,d)v1.2345,(e,f)0.99996,(g,h)12345);"
     rounded = "((1.23456:1.23e-09,b:100)80.5/95:1234,(c,d)v1.2345,(e,f)1,(g,h)12345);"

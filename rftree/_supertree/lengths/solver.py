@@ -45,6 +45,8 @@ class Solver:
         self.sums, self.tolerance, self.clock = sums, tolerance, clock
         self.total = float(sums.weights @ sums.n_paths)  # the misfit of a tree without length
         self.precision = max(tolerance**2, _ROUNDING)  # of the residuals of the equations
+        # Sources in far different units must not be drawn together with a force that bends the fit.
+        self.rates_variance = max(_RATES_VARIANCE, float(sums.log_units.var()))
         self.has_converged = True
 
     def solve(self) -> Fit:
@@ -138,7 +140,7 @@ class Solver:
         so sources that agree exactly are fitted exactly.
         """
         log_rates = self.log_rates(fit)
-        return fit.misfit / self.total / _RATES_VARIANCE, log_rates - log_rates.mean()
+        return fit.misfit / self.total / self.rates_variance, log_rates - log_rates.mean()
 
     def _gauss_newton_step(self, fit: Fit) -> Floats:
         """In the log rates, allowing for how the lengths will follow."""
