@@ -32,7 +32,7 @@ PRIOR = Argument(
     choices=("auto", "clades", "uniform"),
     default="auto",
     help="clades assumes that each source's taxa lie together; "
-    "auto (the default) does so if the sources show it",
+    "auto (the default) does so unless the sources show otherwise",
 )
 CONSTRAINT = Argument(
     "--constraint",

@@ -18,6 +18,7 @@ import numpy as np
 
 cdef double REACH = 50  # exp(-50) is lost to rounding in a sum that holds a 1
 cdef int SWAPS_PER_SWEEP = 4
+cdef int SCALES_PER_SWEEP = 2  # after just one, the log-likelihood has an autocorrelation of 1/3
 cdef int FULL_SCORE_RARITY = 8  # one move in so many scores its best few places with Z
 cdef int LEAST_JUMPS_PER_SWEEP = 16, MOVES_PER_JUMP = 8
 cdef double MOST_SHIFT = 0.1  # of the scale, in a jump
@@ -121,7 +122,8 @@ cdef class Chain:
             self.first_betas, self.betas = np.tile(moves.shapes.betas, (2, 1))
             moves.shapes.betas = self.betas
         with nogil:
-            self.fit_at(scale)
+            self.set_scale(scale)
+            self.rescore()
 
     def free_scale(self, double mean):
         """From now on, draw the scale after each sweep, under an exponential prior."""
@@ -228,14 +230,15 @@ cdef class Chain:
             shift = MOST_SHIFT * (2 * random_fraction(&self.stream) - 1) ** 5  # mostly far less
             if self.mean_scale:
                 self.set_scale(fabs(scale + shift))
+            self.rescore()
             new_density = self.log_density()
             if new_density - density >= self.log_uniform():
                 splits, density = new_splits, new_density
-            else:  # the shape scores are stale until `end_sweep`
+            else:
                 self.jumps.leave_way(jump, 1 - way, ring)
                 self.distance, self.steps = distance, steps
                 self.set_scale(scale)
-        return 0
+        return self.rescore()
 
     cdef double weigh_tree(self) noexcept nogil:
         """Count `steps` afresh, and return the weight of the sources' splits in the tree."""
@@ -247,24 +250,27 @@ cdef class Chain:
         return self.moves.placer.weigh_splits(ring, ends, n_ends)
 
     cdef int end_sweep(self) except -1 nogil:
-        cdef double fit = self.draw_scale() if self.mean_scale else self.fit()
+        if self.mean_scale:
+            for _ in range(SCALES_PER_SWEEP):
+                self.draw_scale()
         self.rings[self.n_sweeps, :] = self.moves.sector.ring
-        self.values[self.n_sweeps, 0] = fit
+        self.values[self.n_sweeps, 0] = self.fit()
         self.values[self.n_sweeps, 1] = self.steps
         self.values[self.n_sweeps, 2] = self.moves.split_weight
         self.n_moves = 0
         self.n_sweeps += 1
         return 0
 
-    cdef double draw_scale(self) except? -1 nogil:
+    cdef int draw_scale(self) except -1 nogil:
         """A slice sampler (Neal 2003) on exp(-scale / mean), whose prior is uniform on (0, 1]."""
         cdef double now = exp(-self.moves.split_weight / self.mean_scale), low = 0, high = 1
-        cdef double level = self.fit() + self.temperature * self.log_uniform(), drawn, fit
+        cdef double level = self.fit() + self.temperature * self.log_uniform(), drawn
         while True:
             drawn = high - (high - low) * random_fraction(&self.stream)
-            fit = self.fit_at(-self.mean_scale * log(drawn))
-            if fit >= level or drawn == now:  # the second ends it if rounding prevents the first
-                return fit
+            self.set_scale(-self.mean_scale * log(drawn))
+            self.rescore()
+            if self.fit() >= level or drawn == now:  # rounding could prevent the first
+                return 0
             if drawn < now:
                 low = drawn
             else:
@@ -280,12 +286,9 @@ cdef class Chain:
             self.swap()
             if self.log_density() + self.hotter.log_density() - before < self.log_uniform():
                 self.swap()
-                self.fit()
-                self.hotter.fit()
         return self.hotter.offer_swaps(not is_turn)
 
-    cdef void swap(self) noexcept nogil:
-        """The shape scores are stale until the next `fit`."""
+    cdef int swap(self) except -1 nogil:
         cdef int* own = &self.moves.sector.ring[0]
         cdef int* other = &self.hotter.moves.sector.ring[0]
         cdef int end
@@ -293,15 +296,16 @@ cdef class Chain:
             own[end], other[end] = other[end], own[end]
         self.distance, self.hotter.distance = self.hotter.distance, self.distance
         self.steps, self.hotter.steps = self.hotter.steps, self.steps
+        if self.moves.split_weight != self.hotter.moves.split_weight:
+            self.rescore()
+            self.hotter.rescore()
+        elif self.moves.shapes is not None:
+            self.moves.shapes.exchange(self.hotter.moves.shapes)
+        return 0
 
-    cdef double log_density(self) except? -1 nogil:
+    cdef double log_density(self) noexcept nogil:
         cdef double prior = -self.moves.split_weight / self.mean_scale if self.mean_scale else 0
         return prior + (self.fit() - self.moves.prior_weight * self.steps) / self.temperature
-
-    cdef double fit_at(self, double scale) except? -1 nogil:
-        """Take this scale, and return the `fit` there."""
-        self.set_scale(scale)
-        return self.fit()
 
     cdef void set_scale(self, double scale) noexcept nogil:
         cdef int source
@@ -310,11 +314,13 @@ cdef class Chain:
             for source in range(self.betas.shape[0]):
                 self.betas[source] = scale * self.first_betas[source]
 
-    cdef double fit(self) except? -1 nogil:
-        """The sources' part of the score, with a fresh shape score."""
-        cdef double shapes = 0
-        if self.moves.shapes is not None:
-            self.moves.shapes.rescore(&shapes)
+    cdef int rescore(self) except -1 nogil:
+        """After any change to the scale or the tree, but for an SPR move."""
+        return 0 if self.moves.shapes is None else self.moves.shapes.rescore()
+
+    cdef double fit(self) noexcept nogil:
+        """The sources' part of the score."""
+        cdef double shapes = 0 if self.moves.shapes is None else self.moves.shapes.total()
         return shapes - self.moves.split_weight * self.distance
 
     cdef inline double log_uniform(self) noexcept nogil:

@@ -31,6 +31,8 @@ cdef class ShapeScore:
     cdef bint want_changed(self, const int* rest, int n_rest, int target) noexcept nogil
     cdef int propose(self, double* gain) except -1 nogil
     cdef void accept(self) noexcept nogil
-    cdef int rescore(self, double* total) except -1 nogil
+    cdef int rescore(self) except -1 nogil
+    cdef double total(self) noexcept nogil
+    cdef void exchange(self, ShapeScore other) noexcept nogil
     cdef const Join* splice(self, int row) noexcept nogil
     cdef int copy_tip(self, int row, int tip, int* count) noexcept nogil

@@ -20,7 +20,6 @@ cdef class ShapeScore:
                   bint normalized):
         cdef Groups groups = placer.split_weights.groups
         cdef int n_rows = placer.groups.shape[0]
-        cdef double total
         self.normalized = normalized
         self.sector, self.placer, self.betas, self.weights = sector, placer, betas, weights
         self.scorer, self.inside = Scorer(groups), Restriction(placer.tip_sets)
@@ -38,7 +37,7 @@ cdef class ShapeScore:
         with nogil:
             if not sector.is_whole:
                 self.set_tips_aside()
-            self.rescore(&total)
+            self.rescore()
 
     def __dealloc__(self):
         free(self.spliced)
@@ -112,13 +111,26 @@ cdef class ShapeScore:
         for i in range(self.inside.n_chosen):
             self.scores[self.inside.chosen[i]] = self.proposed[i]
 
-    cdef int rescore(self, double* total) except -1 nogil:
+    cdef int rescore(self) except -1 nogil:
         """Score every group afresh, as after a change of the betas or of the whole ring."""
-        self.scores[:] = 0
+        cdef double gain
         self.inside.want_all()
-        self.propose(total)
+        self.propose(&gain)
         self.accept()
         return 0
+
+    cdef double total(self) noexcept nogil:
+        cdef double total = 0
+        cdef int row
+        for row in range(self.scores.shape[0]):
+            total += self.scores[row]
+        return total
+
+    cdef void exchange(self, ShapeScore other) noexcept nogil:
+        """When two whole trees change places, and both have the same groups and betas."""
+        cdef int row
+        for row in range(self.scores.shape[0]):
+            self.scores[row], other.scores[row] = other.scores[row], self.scores[row]
 
     cdef const Join* splice(self, int row) noexcept nogil:
         """The whole restricted tree: each tip's joins go just before the join above that tip."""
