@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from rftree._base.arguments import Floats
 from rftree._base.errors import ConvergenceWarning, InputError, warn
+from rftree._genes.curvature import Hessian
 from rftree._genes.likelihood import NEVER_LOST, Genes
 from rftree._kernels.quadrature import quadrature
 from rftree._kernels.tree.shape import Shape
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 # At the first, an edge between firm neighbours is lost once in 10^17 trees. That is no bound: an
 # edge between two large and unresolved sides needs far more.
@@ -21,6 +26,16 @@ _TOLERANCE = 1e-6  # of the slope, with each beta measured in its standard error
 _COSTLY_TOLERANCE = 1e-4  # where each step needs many a Z
 _STALLED = 1e-2  # rounding may stop the search early, but not this far from the peak
 _MOST_STEPS = 5000
+_STAGES = (6, 12, 24, _MOST_STEPS)
+_LEAST_SHARE = 0.02  # of the variance that an edge's frequency implies
+_MARGIN = 0.5  # the search is quicker from above than from below
+
+_MOST_NEWTON_STEPS = 500
+_SUPPORT_ERROR = 2e-8  # twice that of a probability
+_DAMPING = 0.2  # of an edge's slope, added to its variance: it keeps a step to about 1
+_LEAST_RIDGE = 1e-9  # above the covariances' rounding errors
+_STEPS_PER_HESSIAN = 3
+_STOPPED_SHORT = "The search for the best betas stopped short of the peak."
 
 LogLikelihood = Callable[[Floats], tuple[float, Floats]]
 """A log-likelihood and its gradient."""
@@ -67,26 +82,58 @@ def fit_edge_betas(genes: Genes) -> Floats:
 
     lost, seen = paths.T @ genes.lost / unit, paths.T @ genes.seen() / unit
     absent = (lost + 0.5) / (seen + 1)
-    start = np.where(lost > 0, _first_guess(absent), np.maximum(centre, _first_guess(absent)))
+    betas = _first_guess(genes.reference.shape, absent) * genes.mean_share_of_taxa()
+    betas = np.where(lost > 0, betas, np.maximum(centre, betas))
     tolerance = _TOLERANCE if len(genes.groups) == 1 else _COSTLY_TOLERANCE
-    return _maximize(objective, start, (seen + 1) * absent * (1 - absent), tolerance)
+    least = _LEAST_SHARE * (seen + 1) * absent * (1 - absent)
+    for n_steps in _STAGES:  # the scales change much at first, and little near the peak
+        variances = paths.T @ genes.variances(paths @ betas) / unit
+        variances += least + pull / 4 / np.hypot(1, betas - centre) ** 3
+        betas = _maximize(objective, betas, variances, tolerance, n_steps)
+    return betas
 
 
 def match_supports(shape: Shape, supports: Floats) -> Floats:
     """The betas that give each edge its support as its probability, as nearly as they can."""
-    targets = 1 - supports
-    is_free = (targets > 0) & (targets < 1)
-    betas = np.append(np.where(supports == 1, NEVER_LOST, 0.0), 0.0)
-    if is_free.any():
-        free, targets = np.flatnonzero(is_free), targets[is_free]
+    is_open = np.append((supports > 0) & (supports < 1), False)
+    targets = np.append(np.nan_to_num(1 - supports, nan=1), 1)
+    betas = np.where(targets == 0, NEVER_LOST, 0.0)
+    betas[is_open] = _first_guess(shape, targets[:-1])[is_open[:-1]]
 
-        def objective(values: Floats) -> tuple[float, Floats]:
-            betas[free] = values
-            log_z, _, absent = quadrature.edge_chances(shape, betas)
-            return -2 * float(targets @ values) - log_z, 2 * (absent[free] - targets)
+    def objective(betas: Floats) -> tuple[float, Floats]:
+        log_z, _, absent = quadrature.edge_chances(shape, betas)
+        value = -2 * float(targets[is_open] @ betas[is_open]) - log_z
+        return value, 2 * (absent - targets) * is_open
 
-        betas[free] = _maximize(objective, _first_guess(targets), targets * (1 - targets), 1e-8)
-    return betas[:-1]
+    return _newton(shape, objective, betas, is_open)[:-1]
+
+
+def _newton(
+    shape: Shape, objective: LogLikelihood, betas: Floats, is_open: NDArray[np.bool_]
+) -> Floats:
+    """The peak of an objective whose Hessian is that of -log Z, over the open betas."""
+    value, slopes = objective(betas)
+    for n_steps in range(_MOST_NEWTON_STEPS):
+        is_free = is_open & ((betas > 0) | (slopes > 0))
+        error = np.abs(slopes[is_free]).max(initial=0)
+        if error < _SUPPORT_ERROR:
+            return betas
+        if n_steps % _STEPS_PER_HESSIAN == 0:
+            ridges = np.where(is_free, _DAMPING * np.abs(slopes) + _LEAST_RIDGE, np.inf)
+            hessian = Hessian(shape, betas, ridges)
+        step = hessian.solve(slopes * is_free) * is_free
+        while True:
+            trial = np.maximum(betas + step, 0)
+            new_value, new_slopes = objective(trial)
+            # Near the peak rounding hides the gain, but the slope still shows it.
+            if new_value > value or new_slopes @ (trial - betas) >= 0:
+                break
+            step /= 3
+        hessian.update(trial - betas, slopes - new_slopes)
+        betas, value, slopes = trial, new_value, new_slopes
+    if error > _STALLED:
+        warn(_STOPPED_SHORT, category=ConvergenceWarning)
+    return betas
 
 
 def _unit(genes: Genes) -> float:
@@ -95,16 +142,32 @@ def _unit(genes: Genes) -> float:
     return min(1.0, float(weights.mean())) if len(weights) else 1.0
 
 
-def _first_guess(absent: Floats) -> Floats:
-    """Between firm neighbours, an edge has two rivals of weight exp(-2 beta) each.
+def _first_guess(shape: Shape, absent: Floats) -> Floats:
+    """Betas at which edges would be lost in the order of these chances, and all in company.
 
-    Weak neighbours call for more, and the search is quicker from above than from below.
+    Losing an edge merges two polytomies, and multiplies the trees that resolve them. A beta that
+    pays for just that leaves no set of edges cheap to lose. Between large polytomies it is large.
     """
-    return np.maximum(np.log(2 * (1 - absent) / absent) / 2, 0) + 1
+    parents, sizes, _ = (array.tolist() for array in shape.arrays())
+    log_counts = np.log(np.arange(1, 2 * shape.n_leaves, 2)).cumsum().tolist()
+    tops, gains = list(range(shape.n_inner)), np.empty(len(absent))
+    for edge in np.argsort(-absent, kind="stable").tolist():
+        top = parents[edge]
+        while tops[top] != top:
+            tops[top] = tops[tops[top]]
+            top = tops[top]
+        below, above = sizes[edge], sizes[top]
+        tops[edge], sizes[top] = top, below + above + 1
+        gains[edge] = log_counts[sizes[top]] - log_counts[below] - log_counts[above]
+    return gains / 2 + _MARGIN
 
 
 def _maximize(
-    objective: LogLikelihood, start: Floats, variances: Floats, tolerance: float = _TOLERANCE
+    objective: LogLikelihood,
+    start: Floats,
+    variances: Floats,
+    tolerance: float = _TOLERANCE,
+    n_steps: int = _MOST_STEPS,
 ) -> Floats:
     """`variances` are roughly those of the counts that the betas multiply. They set the scale."""
     from scipy.optimize import Bounds, minimize
@@ -115,13 +178,12 @@ def _maximize(
         value, slopes = objective(scaled / scale)
         return -value, -slopes / scale
 
-    options = {"gtol": tolerance, "ftol": 1e-15, "maxiter": _MOST_STEPS, "maxcor": 40}
+    options = {"gtol": tolerance, "ftol": 1e-15, "maxiter": n_steps, "maxcor": 40}
     found = minimize(
         negated, start * scale, jac=True, method="L-BFGS-B", bounds=Bounds(0), options=options
     )
-    if np.abs(np.maximum(found.x - found.jac, 0) - found.x).max() > _STALLED:
-        warn(
-            "The search for the best betas stopped short of the peak.", category=ConvergenceWarning
-        )
+    error = np.abs(np.maximum(found.x - found.jac, 0) - found.x).max()
+    if n_steps == _MOST_STEPS and error > _STALLED:
+        warn(_STOPPED_SHORT, category=ConvergenceWarning)
     betas: Floats = found.x / scale
     return betas

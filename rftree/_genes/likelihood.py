@@ -143,6 +143,15 @@ class Genes:
                 slopes[merged.joined] -= 2 * gene.weight * absent  # 0 on the gene's own edges
         return total, slopes
 
+    def variances(self, joined_betas: Floats) -> Floats:
+        """Of each joined edge: the variance of the weight that conflicts with it, roughly."""
+        chances = (quadrature.edge_chances(g.shape, joined_betas[g.joined]) for g in self.groups)
+        return self.seen() * np.concatenate([present * absent for _, present, absent in chances])
+
+    def mean_share_of_taxa(self) -> float:
+        shares = [gene.n_taxa / self.reference.tree.n_leaves for gene in self.genes]
+        return float(np.average(shares, weights=self.weights))
+
     def seen(self) -> Floats:
         """Of each joined edge: the weight of the genes that agree or conflict with it."""
         seen = self.group_weights.repeat([group.shape.n_inner for group in self.groups])
