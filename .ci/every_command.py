@@ -23,7 +23,7 @@ EXPECTED = {
     "compare primates.nwk genes.nwk --prune --metric information --draws 99": "adjusted",
     "matrix genes.nwk --prune --format json": '"distances"',
     "matrix sample1.nwk --against sample2.nwk --metric quartet --format json": '"distances"',
-    "diff primates.nwk lice.nwk --map hosts.tsv --prune --plot diff.png": "transfer",
+    "diff primates.nwk lice.nwk --map hosts.tsv --prune --plot diff.png": "moves",
     "support primates.nwk loci.nwk --method transfer": "Homo",
     "rogues loci.nwk --tree primates.nwk": "Homo",
     "consensus dated.nwk --rooted --best --branch-lengths heights --format nexus": "#NEXUS",

@@ -169,7 +169,7 @@ def _concordance_rows(args: Namespace, found: rftree.Concordance) -> Iterator[Ro
             "node": node,
         }
         if args.format == "table":
-            remarks = [rival, is_tied and "in a tie", not is_proved and "best found"]
+            remarks = [rival, "in a tie" if is_tied else "", "" if is_proved else "best found"]
             yield row | {"rival": ", ".join(filter(None, remarks)) or None}
         else:
             taxa = found.rival(node)

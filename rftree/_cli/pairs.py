@@ -427,7 +427,7 @@ def _write_matrix(args: Namespace, rows: _TreeSet, columns: _TreeSet, distances:
 def _write_corner(args: Namespace, rows: _TreeSet, columns: _TreeSet, corner: Any) -> None:
     numbered = enumerate(columns.shown[:_MOST_COLUMNS], 1)
     headings = [str(row if columns.has_files else entry.number) for row, entry in numbered]
-    lines = [
+    lines: list[dict[str, Any]] = [
         ({"row": number, "file": entry.file} if rows.has_files else {})
         | {"tree": entry.number, "name": entry.tree.name}
         | dict(zip(headings, map(_brief, row.tolist()), strict=True))

@@ -17,7 +17,7 @@ from rftree._cli.places import Entry, about, naming_files, place
 from rftree._cli.rooting import check_outgroup, rerooted
 from rftree._cli.tables import Row, write_rows
 from rftree._cli.terminal import progress_bar, tell
-from rftree._cli.values import Labels
+from rftree._cli.values import Labels, Value
 from rftree._cli.writing import DIGITS, tree_lines
 
 if TYPE_CHECKING:
@@ -181,7 +181,7 @@ def _write_splits(args: Namespace, summary: rftree.Summary) -> None:
 
     def rows() -> Iterator[Row]:
         for split, frequency in (summary.frequencies or {}).items():
-            values = [frequency, split in kept, len(split), Labels(split)]
+            values: list[Value] = [frequency, split in kept, len(split), Labels(split)]
             if by_run := [run.get(split, 0.0) for run in runs]:
                 values += [max(by_run) - min(by_run), *by_run]
             yield dict(zip(fields, values, strict=True))

@@ -42,7 +42,7 @@ class _Options(TypedDict, total=False):
 
 
 @overload
-def compare(
+def compare(  # type: ignore[overload-overlap]  # a count passes for a float
     a: TreeLike, b: TreeLike, *, metric: CountingMetric = ..., **options: Unpack[_Options]
 ) -> Comparison[int]: ...
 @overload
@@ -123,7 +123,7 @@ def compare(
 
 
 @overload
-def compare_many(
+def compare_many(  # type: ignore[overload-overlap]
     reference: TreeLike,
     others: Iterable[TreeLike],
     *,
@@ -287,7 +287,7 @@ class Comparisons(Iterator[Comparison[float]]):
         if paired.a.n_leaves < min(4 - self.test.rooted, n_leaves):
             return None
         forest = forest_of(paired[:2], self.test.rooted, weighted=True)
-        return weigh(forest, 0, 1, 2, self._squared, self.test.rooted)[1].item()
+        return float(weigh(forest, 0, 1, 2, self._squared, self.test.rooted)[1, 0])
 
 
 def _observe(metric: Metric[Any], pair: Batch) -> Observed:

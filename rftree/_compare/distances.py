@@ -159,4 +159,4 @@ def weighted_distance(
     check_lengths(a, "The first tree")
     check_lengths(b, "The second tree")
     forest, _ = match_two(a, b, rooted, prune, names, weighted=True)
-    return weigh(forest, 0, 1, 2, squared, rooted)[1].item()
+    return float(weigh(forest, 0, 1, 2, squared, rooted)[1, 0])

@@ -120,8 +120,8 @@ def distance_matrix(
             raise InputError(f"The {job.metric.title} takes no branch lengths.", hint=hint)
     n_rows = None
     if others is not None:
-        trees = list(each_tree(trees))
-        n_rows, trees = len(trees), _joined(trees, others)
+        rows = list(each_tree(trees))
+        n_rows, trees = len(rows), _joined(rows, others)
     if names is not None:
         trees = list(renamed(list(each_tree(trees)), names))
     matrix, steps = job.start(trees, n_rows, threads)

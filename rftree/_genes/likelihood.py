@@ -146,7 +146,8 @@ class Genes:
     def variances(self, joined_betas: Floats) -> Floats:
         """Of each joined edge: the variance of the weight that conflicts with it, roughly."""
         chances = (quadrature.edge_chances(g.shape, joined_betas[g.joined]) for g in self.groups)
-        return self.seen() * np.concatenate([present * absent for _, present, absent in chances])
+        of_one: Floats = np.concatenate([present * absent for _, present, absent in chances])
+        return self.seen() * of_one
 
     def mean_share_of_taxa(self) -> float:
         shares = [gene.n_taxa / self.reference.tree.n_leaves for gene in self.genes]

@@ -17,14 +17,18 @@ SAMPLE_LEAVES = 100_000  # in the first trees of a stream, which tell which way 
 
 
 class Labelled(Protocol):
-    """A Tree, which lies in a higher layer."""
-
     @property
     def labels(self) -> tuple[str, ...]: ...
+
+
+class Renamable(Labelled, Protocol):
+    """A Tree, which lies in a higher layer."""
+
     def relabel(self: Tree, mapping: Mapping[str, str]) -> Tree: ...
 
 
-Tree = TypeVar("Tree", bound=Labelled)
+Tree = TypeVar("Tree", bound=Renamable)
+Item = TypeVar("Item", bound=Labelled)
 
 
 def renamed(trees: Iterable[Tree], names: Names | None) -> Iterator[Tree]:
@@ -89,7 +93,7 @@ class Renaming:
             yield tree
         self.finish()
 
-    def read_ahead(self, trees: Iterable[Tree], reference: Sequence[str] = ()) -> Iterator[Tree]:
+    def read_ahead(self, trees: Iterable[Item], reference: Sequence[str] = ()) -> Iterator[Item]:
         """The same trees, once enough of them have been seen to tell a table's way round."""
         rest, taken = iter(trees), []
 

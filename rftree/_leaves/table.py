@@ -48,7 +48,9 @@ class Column:
     def changes(self, labels: Sequence[str], new_names: Mapping[str, str]) -> dict[str, str]:
         """The new name of each label that matches, given that of each key."""
         pairs = zip(labels, self.match(labels), strict=True)
-        return {label: new_names[key] for label, key in pairs if key in new_names}
+        return {
+            label: new_names[key] for label, key in pairs if key is not None and key in new_names
+        }
 
     def unmatched(self) -> list[str]:
         """The keys of the names that no leaf has matched so far."""

@@ -64,7 +64,7 @@ class Genes:
         unnamed = [gene for gene in given if _is_unnamed(gene)]
         renaming = self._renaming if unnamed else None
         if renaming is not None:
-            renaming.read_ahead(unnamed)  # type: ignore[type-var]
+            renaming.read_ahead(unnamed)
         for index, gene in enumerate(given):
             species = gene.species if isinstance(gene, Family) else gene.labels
             if renaming is not None and _is_unnamed(gene):

@@ -50,7 +50,7 @@ class MeanLengths:
         numbers = self._means.splits.number(tree)[:-1]
         lengths = self._means.of(numbers) / np.bincount(numbers)[numbers]
         if n_negative := np.count_nonzero(lengths < 0):
-            warn(f"The mean length was negative for {_edges(n_negative)}, and is set to 0.")
+            warn(f"The mean length was negative for {_edges(int(n_negative))}, and is set to 0.")
         return tree.with_lengths(np.append(lengths.clip(0), np.nan))
 
 
@@ -115,7 +115,7 @@ def _checked_lengths(tree: Tree) -> Floats:
     lengths = tree.lengths[:-1]
     if np.abs(lengths).max(initial=0) <= _LONGEST / max(tree.weight, 1):
         return lengths
-    if not (n_missing := np.count_nonzero(np.isnan(lengths))):
+    if not (n_missing := int(np.isnan(lengths).sum())):
         raise InputError(f"Lengths over {_LONGEST:g} cannot be averaged. Use a larger unit.")
     what = "branch lengths" if n_missing == len(lengths) else f"length on {_edges(n_missing)}"
     raise InputError(

@@ -100,7 +100,7 @@ def rogue_taxa(
     with np.errstate(invalid="ignore"):
         scores = moves / splits
     labels = taxa.labels
-    return {labels[i]: float(scores[i]) for i in np.lexsort((labels, -scores.round(12)))}
+    return {labels[i]: float(scores[i]) for i in np.lexsort((np.array(labels), -scores.round(12)))}
 
 
 def _pairs_within(

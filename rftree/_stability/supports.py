@@ -96,7 +96,7 @@ def edge_supports(
         paired, weight = task
         (edges, greatest), indices = edges_of(paired.a), EdgesAgainst(paired, rooted).indices
         lost = indices > 0 if method == "frequency" else indices / greatest
-        return np.append(weight * (1.0 - lost), 0)[edges], weight * (edges >= 0)
+        return np.append(weight * (1.0 - lost), 0)[edges], np.where(edges >= 0, weight, 0.0)
 
     sums, weights = np.zeros((2, len(reference.parents)))
     found = map_threads(support_from, weighted_pairs(reference, others, rooted, prune), threads)

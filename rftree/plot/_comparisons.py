@@ -95,7 +95,7 @@ def comparisons(
 
 
 def _checked(results: object) -> list[Comparison[float]]:
-    listed = list(results) if isinstance(results, Iterable) else [None]
+    listed: list[Any] = list(results) if isinstance(results, Iterable) else [None]
     if not all(isinstance(result, Comparison) for result in listed):
         raise InputError(f"results must be a list of what compare gives, not {quote(results)}.")
     if not listed:
@@ -265,7 +265,7 @@ def matrix(
     ax = prepare_axes(ax, title, (7.5, 6.5))
     means = _block_means(cells)
     # The colours span the pairs alone: the diagonal's 0 may lie far below them all.
-    is_diagonal = np.eye(*means.shape, dtype=bool) & (columns is None)
+    is_diagonal = np.eye(*means.shape, dtype=np.bool_) & (columns is None)
     shades = means[~np.isnan(means) & ~is_diagonal]
     low, high = (shades.min(), shades.max()) if len(shades) else (0, 0)
     low, high = (low, high) if low < high else (0, high or 1)

@@ -68,7 +68,7 @@ class Scores(NamedTuple):
 
 def normalize(distance: NDArray[Any], greatest: NDArray[Any]) -> Floats:
     """Two stars can have no distance but 0, so that is what they get."""
-    return (distance / np.where(greatest > 0, greatest, 1)).astype(float, copy=False)
+    return np.asarray(distance / np.where(greatest > 0, greatest, 1), float)
 
 
 class Observed(NamedTuple):

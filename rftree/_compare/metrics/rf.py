@@ -40,7 +40,8 @@ _FIRST, _SECOND = np.zeros(1, np.intc), np.ones(1, np.intc)
 
 def rf_distance(n_splits: Count, n_shared: Count) -> Count:
     """`n_splits` is the sum of the two trees' numbers of non-trivial splits."""
-    return n_splits - 2 * n_shared
+    distance: Count = n_splits - 2 * n_shared
+    return distance
 
 
 class SplitNull(NullDistribution):

@@ -1,5 +1,5 @@
-# A rooted tree in Tree's form (post-order, no node with one child), with the table of Day (1985) for
-# looking up its clades. Number the leaves as they come (their "ranks"), and each clade is a run.
+# A rooted tree in Tree's form (post-order, no node with one child), with the table of Day (1985)
+# for looking up its clades. Number the leaves as they come (their "ranks"): each clade is a run.
 from cpython.mem cimport PyMem_Malloc
 from libc.limits cimport INT_MAX
 

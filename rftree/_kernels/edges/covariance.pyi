@@ -1,6 +1,7 @@
 from rftree._base.arguments import Floats, Ints
 from rftree._kernels.tree.shape import Shape
 
+@disjoint_base
 class Stack:
     size: int
     def __init__(

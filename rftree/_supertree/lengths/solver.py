@@ -76,7 +76,8 @@ class Solver:
 
     def log_rates(self, fit: Fit) -> Floats:
         """Of the sources in their own units, up to a constant."""
-        return fit.log_scales + self.sums.log_units
+        log_rates: Floats = fit.log_scales + self.sums.log_units
+        return log_rates
 
     def has_free_rates(self, fit: Fit) -> bool:
         """Whether some rates could change against others, with no change in any fitted path."""
@@ -212,7 +213,7 @@ class _Equations:
         self.inverse_diagonal = np.divide(1, diagonal, np.zeros(len(diagonal)), where=diagonal > 0)
 
     def gather(self, by_node: Floats) -> Floats:
-        return np.bincount(self.tops, by_node, len(by_node))
+        return np.asarray(np.bincount(self.tops, by_node, len(by_node)), float)
 
     def times(self, unknowns: Floats) -> Floats:
         has_rates = self.stiffness is not None

@@ -54,8 +54,8 @@ def subtree_of(
     nodes = np.union1d(taxa, ancestors.of_neighbours(taxa))
     # In post-order, a node's parent is its common ancestor with the next node.
     parents = np.append(np.searchsorted(nodes, ancestors.of_neighbours(nodes)), -1).astype(np.intc)
-    sizes = np.bincount(np.searchsorted(nodes, taxa), n_samples, len(nodes))
-    sizes = paths.sum_below(parents, sizes).astype(np.intc)
+    at_nodes = np.bincount(np.searchsorted(nodes, taxa), n_samples, len(nodes))
+    sizes = paths.sum_below(parents, at_nodes).astype(np.intc)
     stops = np.searchsorted(homes, nodes, "right").astype(np.intc)
     across = paths.across_other_edges(*own, leaves, parents, stops - sizes, stops) / unit
     observed = across - np.bincount(parents[:-1], across[:-1], len(nodes))
@@ -101,6 +101,6 @@ def _diagonal(subtree: Subtree) -> Floats:
     """Of the normal equations. A path has each end's depth once, and its highest node's twice."""
     sizes = subtree.sizes.astype(float)
     squares = np.bincount(subtree.parents[:-1], sizes[:-1] ** 2, len(sizes))
-    diagonal = np.where(squares, 2 * (sizes**2 - squares), sizes * (subtree.n_ends - sizes))
+    diagonal: Floats = np.where(squares, 2 * (sizes**2 - squares), sizes * (subtree.n_ends - sizes))
     diagonal[-1] += sizes[-1] * (subtree.n_ends - sizes[-1])
     return diagonal

@@ -53,7 +53,7 @@ class FreeChanges:
         """Of the non-negative lengths that fit as well, those with the least sum of squares."""
         is_free, is_zero = is_changed(self.random()), np.zeros(len(lengths), bool)
         for _ in range(_MOST_ROUNDS):
-            even = lengths + is_free * self._nearest(-lengths, is_zero)
+            even: Floats = lengths + is_free * self._nearest(-lengths, is_zero)
             if np.array_equal(even < 0, is_zero):
                 return even.clip(0)
             is_zero = even < 0

@@ -105,7 +105,7 @@ def fit_paths(
         Solver(sums, _TOLERANCE, clock).solve().lengths(tree.parents)
     )
     paths = _paths_among(tree, lengths, np.append(nodes, len(lengths))[: sources.n_tips])
-    return paths * (totals.sum() / ((counts * paths).sum() or 1))
+    return paths * float(totals.sum() / ((counts * paths).sum() or 1))
 
 
 def join_neighbours(paths: Floats, clock: Clock) -> Ints | None:

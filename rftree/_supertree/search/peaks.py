@@ -40,7 +40,7 @@ def find_peaks(
             start.sweep(walk, 0, 2)
         near = known
         if objective.beta.is_free:  # another tree may win at its own beta, though not at this
-            near = known._replace(beta=abs(known.beta + _MOST_SHIFT * rng.uniform(-1, 1) ** 3))
+            near = known._replace(beta=np.abs(known.beta + _MOST_SHIFT * rng.uniform(-1, 1) ** 3))
         top = SectorialSearch(objective.exact(near), start.ring, clock, rng)
         for walk in top.walks(n_tips):
             top.climb(walk, IDLE_SWEEPS)
