@@ -27,7 +27,7 @@ def table() -> str:
     rows = {
         "b₂ = 2(n - 3) and b₄ = 4 C(n - 3, 2) + 6(n - 6 + c)": _holds(r.nearest_counts_hold()),
         "The mean distance at n = 6 is 6 less 26/35 or 30/35": f"6 less {shortfalls}",
-        "The Poisson law's total error is O(1/n)": (
+        "The Poisson distribution's total error is O(1/n)": (
             f"n times the error is {_each(map(r.poisson_error, (50, 500, 5000)), '.2f')} "
             "at n = 50, 500, 5,000"
         ),

@@ -74,8 +74,10 @@ def test_each_help_has_an_example_that_runs(command, run, capsys):
         main([command.run.__name__, "--help"])
     assert command.example in capsys.readouterr().out
     outgroup = re.search(r"--outgroup (\w+)", command.example)
-    for name in "species.nwk", "genes.nwk", "run1.t", "run2.t":
-        text = SIX if name == "species.nwk" else OTHERS
+    for name in re.findall(r"\w+\.(?:nwk|t)\b", command.example):
+        text = OTHERS if name.startswith(("genes", "run", "bootstraps")) else SIX
+        if "--branch-lengths" in command.example:
+            text = re.sub(r"(?=[,)])", ":1", text)
         Path(name).write_text(text.replace("a", outgroup[1]) if outgroup else text)
     run(command.example.removeprefix("rftree"))
 
