@@ -1,3 +1,5 @@
+from typing_extensions import disjoint_base
+
 from rftree._base.arguments import Floats, Ints
 from rftree._kernels.tree.shape import Shape
 
