@@ -43,8 +43,8 @@ class Paired(NamedTuple):
         """Both trees, if their leaves are paired one to one. The taxa are the leaves of `a`."""
         shapes = [shape_of(self.a, rooted), shape_of(self.b, rooted)]
         taxa = np.arange(shapes[0].n_leaves, dtype=np.intc)
-        root = taxa[self.a.n_leaves :]  # one more leaf, if rooted
-        return Batch.of(shapes, [taxa, np.append(self.ends_a, root)], rooted)
+        of_b = np.concatenate([self.ends_a, taxa[-1:]]) if rooted else self.ends_a  # with the root
+        return Batch.of(shapes, [taxa, of_b], rooted)
 
 
 def pair_two(a: TreeLike, b: TreeLike, rooted: bool, prune: bool, names: Names | None) -> Paired:

@@ -41,7 +41,7 @@ class Splits:
         if len(labels) != len(self.labels):
             return None
         taxa = self._taxa.find(labels)
-        return None if taxa.min() < 0 else taxa
+        return None if taxa[taxa.argmin()] < 0 else taxa  # argmin has far less overhead than min
 
     def number(self, tree: TreeLike, hint: Hint | None = _USE_SUPERTREE) -> Ints:
         """The number of the split above each node; -1 at the root. `hint` is for other leaves."""
@@ -94,7 +94,8 @@ class Tally:
     def add(self, numbers: Ints, weight: float = 1.0) -> None:
         """Count a tree, given the numbers of its splits."""
         self._make_room()
-        self._weights[numbers[:-1]] += weight  # once, for a split that is on both sides of a root
+        places = numbers[:-1].astype(np.intp)  # which numpy indexes by much faster
+        self._weights[places] += weight  # once, for a split that is on both sides of a root
         self.n_trees += 1
         self.weight += weight
 

@@ -39,7 +39,8 @@ def prepare(metric, trees, rooted=False):
     trees = [tree_of(tree) for tree in trees]
     number = {label: taxon for taxon, label in enumerate(sorted(trees[0].labels))}
     taxa = [[*map(number.get, tree.labels), *[len(number)] * rooted] for tree in trees]
-    return metric.prepare(Batch.of([shape_of(tree, rooted) for tree in trees], taxa, rooted))
+    shapes = [shape_of(tree, rooted) for tree in trees]
+    return metric.prepare(Batch.of(shapes, np.array(taxa, np.intc), rooted))
 
 
 def score(metric, a, b, rooted=False):

@@ -17,7 +17,7 @@ import numpy as np
 from rftree._base.arguments import Floats, Ints
 from rftree._compare.nulls import GradedNull, NullDistribution
 from rftree._kernels.splits.pairs import Forest
-from rftree._kernels.tree.shape import Shape
+from rftree._kernels.tree.shape import Shape, stacked
 from rftree._tree import Tree, TreeLike
 
 if TYPE_CHECKING:
@@ -50,12 +50,7 @@ class Batch(NamedTuple):
     @staticmethod
     def of(shapes: Sequence[Shape], taxa: Sequence[Ints], rooted: bool) -> Batch:
         """`taxa` has the taxon of each leaf of each shape, the root's leaf included."""
-        n_inner = np.array([shape.n_inner for shape in shapes], np.intc)
-        parents = np.empty((len(shapes), n_inner.max()), np.intc)
-        attachments = np.empty((len(shapes), shapes[0].n_leaves), np.intc)
-        for tree, shape in enumerate(shapes):
-            parents[tree, : shape.n_inner], _, attachments[tree, taxa[tree]] = shape.arrays()
-        return Batch(n_inner, parents, attachments, rooted)
+        return Batch(*stacked(shapes, taxa), rooted)
 
 
 class Scores(NamedTuple):

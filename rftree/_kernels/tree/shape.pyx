@@ -119,6 +119,22 @@ cdef class Shape:
         )
 
 
+def stacked(shapes, taxa):
+    """The arrays of a Batch (_compare/metrics/protocol.py). `taxa` has each shape's, by leaf."""
+    cdef Shape shape
+    n_inner = [shape.n_inner for shape in shapes]
+    all_parents = np.empty((len(shapes), max(n_inner)), np.intc)
+    all_attachments = np.empty((len(shapes), shapes[0].n_leaves), np.intc)
+    cdef int[:, ::1] parents = all_parents, attachments = all_attachments
+    cdef const int[::1] taxon_of
+    cdef Py_ssize_t tree, leaf
+    for tree, (shape, taxon_of) in enumerate(zip(shapes, taxa)):
+        memcpy(&parents[tree, 0], shape.parents, shape.n_inner * sizeof(int))
+        for leaf in range(shape.n_leaves):
+            attachments[tree, taxon_of[leaf]] = shape.attachments[leaf]
+    return np.array(n_inner, np.intc), all_parents, all_attachments
+
+
 cdef object copy_of(const int* values, int n):
     result = np.empty(n, np.intc)
     cdef int[::1] copy = result
