@@ -36,6 +36,7 @@ VARIANTS = {
 }
 PROBLEMS = {
     "smidgen100": Problem({"default": 11.6, "rf": 11.6, "length": 10.9}),
+    "thin75": Problem({"default": 13}),
     "dcm1000": Problem({"default": 1}, True, 30),
     "chain200": Problem({"default": None}),
     "bd2000": Problem({"default": 6}, True, 30),

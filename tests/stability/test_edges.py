@@ -141,11 +141,12 @@ def with_rogues(tree, rng):
 
 
 @pytest.mark.parametrize(
-    ("n", "size"), [(60, 12), pytest.param(197, 100, marks=pytest.mark.slow)], ids=str
+    ("n", "beta", "size"), [(60, 2, 12), pytest.param(197, 3, 100, marks=pytest.mark.slow)], ids=str
 )
-def test_planted_rogues_rank_first_and_are_worth_dropping(n, size):
+def test_planted_rogues_rank_first_and_are_worth_dropping(n, beta, size):
+    """A larger tree needs a larger beta, or its sample is as good as random."""
     rng, tree = random.Random(1), rftree.shapes.yule(n, rng=1)
-    trees = [with_rogues(each, rng) for each in rftree.sample_trees(tree, 2.0, size, rng=1)]
+    trees = [with_rogues(each, rng) for each in rftree.sample_trees(tree, beta, size, rng=1)]
     ranked = list(rftree.rogue_taxa(trees))
     assert set(ranked[:3]) == set("XYZ")
     found = rftree.rogue_gains(trees, ranked[:5])

@@ -135,7 +135,13 @@ def test_ten_wasps(shared):
     genes = read_trees(shared / "trees" / "genes" / "real" / "wasps.genes.nwk.gz")
     kept = ((gene, set(WASPS.split()).intersection(gene.labels)) for gene in genes)
     model = SupertreeModel(gene.restrict(taxa) for gene, taxa in kept if len(taxa) > 3)
-    best, nearest = (model.search(criterion=c, restarts=1, rng=0) for c in ("likelihood", "rf"))
-    assert best.log_likelihood - nearest.log_likelihood == pytest.approx(24.6, abs=0.1)
+    best = model.search(restarts=1, rng=0)
+    nearer = model.score(
+        "(Qwaq_sco,(Aylax_hy,Phana_JH),"
+        "((((Calli_sp,Prot_spe),(Cerop_ma,Irae_his)),(Peric_JH,Diast_ki)),Syne_ito));"
+    )
+    assert distance(best.tree, nearer.tree) == 2
+    assert nearer.total_distance < best.total_distance
+    assert best.log_likelihood - nearer.log_likelihood == pytest.approx(24.6, abs=0.1)
     sample = model.sample_posterior(samples=20, rng=0)
     assert (set(sample.trees), sample.converged) == ({best.tree}, True)
