@@ -1,11 +1,16 @@
 """The information, transfer and quartet distances, on one thread, beside the fastest peers.
 
-The peers were timed once, where E(1000) was 13.3 s. Their times are scaled by E(1000) here.
+The peers were timed once, where E(1000) was 13.3 s. Their times are scaled by E(1000) here. tqDist
+and R's TreeDist are also timed here, if they are installed.
 """
 
 import random
+import shutil
+import subprocess
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+
+import numpy as np
 
 import rftree
 from benchmarks.ratios import Unavailable, best_seconds, peak_megabytes, report, unit_e
@@ -14,6 +19,16 @@ from benchmarks.yardstick import nearby
 from rftree import Tree
 
 PEERS_UNIT = 13.3
+TIME_TREEDIST = """
+trees <- ape::read.tree(text = readLines("stdin"))
+distances <- function(x) {
+  if (length(x) == 2) TreeDist::ClusteringInfoDistance(x[[1]], x[[2]])
+  else TreeDist::ClusteringInfoDistance(x)
+}
+invisible(distances(ape::rmtree(3, 8)))
+seconds <- min(replicate(3, system.time(total <<- sum(distances(trees)))[["elapsed"]]))
+cat(format(packageVersion("TreeDist")), seconds, format(total, digits = 12))
+"""
 
 
 @cache
@@ -113,9 +128,28 @@ def beside_tqdist() -> None:
         report(f"quartet, two {kind} trees of 10,000, from text", ratio, "x tqDist here", most=most)
 
 
+def beside_treedist() -> None:
+    """Both sides start from trees that they have read. TreeDist 2.12 crashes at 10,000 leaves."""
+    if not shutil.which("Rscript"):
+        raise Unavailable("To time TreeDist here too, put an Rscript that has it on the path.")
+    for n, count, kind in (100, 200, "similar"), (100, 200, "unrelated"), (1000, 1, "unrelated"):
+        is_pair = count == 1
+        name, job = one_pair("information", kind, n) if is_pair else all_pairs("information", kind)
+        texts = is_pair * problem(n, count)["reference"] + problem(n, count)[kind]
+        line = ["Rscript", "-e", TIME_TREEDIST]
+        answer = subprocess.run(line, input="\n".join(texts), capture_output=True, text=True)
+        if answer.returncode:
+            raise Unavailable(f"TreeDist did not run: {answer.stderr.strip()}")
+        version, seconds, total = answer.stdout.split()
+        if not np.isclose(job() if is_pair else job().sum() / 2, float(total)):
+            raise SystemExit("The two distances differ.")
+        report(name, best_seconds(job) / float(seconds), f"x TreeDist {version} here")
+
+
 def run() -> None:
     unit = unit_e(make_tree("uniform", 1000))
     beside_peers(unit)
     large_trees(unit)
     memory()
     beside_tqdist()
+    beside_treedist()
