@@ -6,12 +6,14 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from itertools import compress, islice
 
+import numpy as np
+
 import rftree
 from rftree._base.errors import InputError, name_a_few, suggest, warn
 from rftree._base.labels import taxa_of
 from rftree._cli.arguments import OUTPUT, Argument, command, positive
 from rftree._cli.files import write_lines
-from rftree._cli.inputs import MANY_TREES, iter_entries, tree_files
+from rftree._cli.inputs import MANY_TREES, collapses, iter_entries, tree_files
 from rftree._cli.naming import SPECIES_PATTERN
 from rftree._cli.places import Entry, about
 from rftree._cli.rooting import on_outgroups
@@ -142,16 +144,23 @@ def _nearest(unseen: dict[str, str], entry: Entry) -> str | None:
 def _finished(
     args: Namespace, entries: Iterable[Entry], keeps_names: bool
 ) -> Iterator[rftree.Tree]:
-    loses_names = False
+    loses_names = moves_dates = False
     with progress_bar("editing") as progress:
         for done, (file, number, tree) in enumerate(entries, 1):
             loses_names |= tree.name is not None and not keeps_names
+            if collapses(args) and (args.rooted or tree.marked_rooted):
+                moves_dates |= not np.isnan(tree.lengths).all()
             if args.midpoint:
                 with about(file, number):
                     tree = tree.reroot_at_midpoint()
             yield tree.ladderize() if args.ladderize else tree
             if progress is not None:
                 progress(done, 0)
+    if moves_dates:
+        warn(
+            "Collapsed edges lose their lengths, so any dates below them change. "
+            "`consensus --min-frequency F --branch-lengths heights` keeps dates."
+        )
     if loses_names:
         warn("Newick has no place for the trees' names. --format nexus keeps them.")
 

@@ -195,6 +195,10 @@ def warn_of_repeated_files(paths: Sequence[str]) -> None:
         seen.add(file)
 
 
+def collapses(args: argparse.Namespace) -> bool:
+    return args.min_support is not None or args.min_length is not None
+
+
 def _options(args: argparse.Namespace, collapse: bool) -> dict[str, Any]:
     if not collapse:
         return {}

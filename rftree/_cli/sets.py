@@ -11,7 +11,13 @@ import rftree
 from rftree._base.errors import InputError, name_a_few, warn
 from rftree._cli.arguments import OUTPUT, ROOTED, Argument, PicturePath, command, nonnegative
 from rftree._cli.files import write_lines
-from rftree._cli.inputs import MANY_TREES, iter_entries, tree_files, warn_of_repeated_files
+from rftree._cli.inputs import (
+    MANY_TREES,
+    collapses,
+    iter_entries,
+    tree_files,
+    warn_of_repeated_files,
+)
 from rftree._cli.pictures import picture_after
 from rftree._cli.places import Entry, about, naming_files, place
 from rftree._cli.rooting import check_outgroup, rerooted
@@ -133,6 +139,11 @@ def _summarize(args: Namespace, is_table: bool) -> tuple[rftree.Summary, list[st
 
 
 def _entries(args: Namespace) -> Iterator[Entry]:
+    if args.branch_lengths == "heights" and collapses(args):
+        raise InputError(
+            "Collapsed edges lose their lengths, which would change the heights below them. "
+            "To leave weak clades out of the summary, give --min-frequency."
+        )
     if not (args.rooted and args.outgroup and args.branch_lengths == "heights"):
         yield from iter_entries(args, args.trees)
         return

@@ -98,14 +98,18 @@ def species(args: Namespace) -> None:
     options: dict[str, Any] = {"names": names, "weighting": args.weighting, "threads": args.threads}
     with naming_files(lambda index: entries[index].place, ("tree", "gene", "source")):
         result = (_search if args.score is None else _score)(args, genes, options)
-        tree = result.tree
         try:
-            tree = with_fitted_lengths(args, tree, genes, names)
+            tree = with_fitted_lengths(args, result.tree, genes, names)
         except KeyboardInterrupt:
-            warn("The tree is written with lengths in coalescent units, as the fit was stopped.")
-            _write(args, result, tree, len(genes))
+            _write_unfitted(args, result, len(genes))
             raise
     _write(args, result, tree, len(genes))
+
+
+def _write_unfitted(args: Namespace, result: Result, n_genes: int) -> None:
+    if args.fit_lengths:
+        warn("The tree is written with lengths in coalescent units, as the run was stopped.")
+    _write(args, result, result.tree, n_genes)
 
 
 def _score(args: Namespace, genes: Sequence[Gene], options: dict[str, Any]) -> Result:
@@ -123,8 +127,7 @@ def _search(args: Namespace, genes: Sequence[Gene], options: dict[str, Any]) -> 
     options |= {"bootstrap": args.bootstrap, "time_limit": args.time_limit, "rng": args.seed}
 
     def save(best: Result) -> None:
-        best = _rooted(args, best)
-        _write(args, best, best.tree, len(genes))
+        _write_unfitted(args, _rooted(args, best), len(genes))
 
     with saving_on_failure(save, "a first tree was built"), progress_bar("searching") as progress:
         result = rftree.species_tree(genes, **options, progress=progress)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 from typing import Protocol, TypeAlias, TypeVar
 
@@ -112,6 +112,12 @@ class Renaming:
     def finish(self) -> None:
         """After the last tree: refuse names that fit no leaf at all, and warn of any left over."""
         self._rule.finish()
+
+    def warn_of_strays(self, is_species: Callable[[str], bool]) -> None:
+        """Name the labels that a table of species lacks, but for those that may be species."""
+        lacking = self._rule.table.left.strays() if isinstance(self._rule, _Lookup) else ()
+        if strays := sorted(label for label in lacking if not is_species(label)):
+            warn(f"The table lacks {name_a_few(strays)}, so each counts as a species of its own.")
 
 
 def relabelled(tree: Tree, changes: Mapping[str, str], hint: Hint | None = None) -> Tree:

@@ -6,6 +6,7 @@ import math
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -171,7 +172,10 @@ def species_tree(
     if start is not None and backbone is not None:
         first = search.best.to_tree(data.labels).restrict(backbone.labels)
         if distance(first, backbone) > first.n_splits - backbone.n_splits:
-            raise InputError("The start must have each split of the constraint, and it does not.")
+            raise InputError(
+                "The start must have each split of the constraint, and it does not. Give one that "
+                "has the constraint's species and resolves its splits, or give none."
+            )
 
     replicates: dict[int, Tree] = {}
 
@@ -219,8 +223,10 @@ def replicate(problem: Problem, clock: Clock, seed: int) -> Tree | None:
 def _begin(problem: Problem, guide: Guide | None, clock: Clock, threads: int) -> Search:
     genes = problem.weighted
     genes = replace(genes, weights=genes.weights / (genes.weights.max() or 1))  # for floats' range
-    start = first_tree(genes.first(problem.n_single_copy), len(problem.labels), guide, threads)
-    return Search(genes, problem.constraint, start, clock, threads)
+    joined = partial(first_tree, genes.first(problem.n_single_copy), len(problem.labels))
+    is_partial = problem.guide is not None and problem.guide.groups.min() < 0
+    restart = partial(joined, problem.guide, threads) if is_partial else None
+    return Search(genes, problem.constraint, joined(guide, threads), restart, clock, threads)
 
 
 def _problem(genes: Genes, tree: Tree | None) -> Problem:

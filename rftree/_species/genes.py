@@ -82,6 +82,8 @@ class Genes:
                 )
         if renaming is not None:
             renaming.finish()
+            if repeated := _repeated(leaf_sets):  # otherwise the table may be one of synonyms
+                renaming.warn_of_strays(lambda label: self.taxa.find([label])[0] in repeated)
         return given, leaf_sets
 
     def _single_copies(self, given: Sequence[Tree | Family]) -> Forest:
@@ -161,6 +163,13 @@ class Genes:
             about.append(Nth("gene", first))
             parts.append(f"that of {about[-1]} has {name_a_few(own)}")
         return ", and ".join(parts), about
+
+
+def _repeated(leaf_sets: Iterable[Ints]) -> set[int]:
+    """The species that some gene has more than once."""
+    return {
+        species for taxa in leaf_sets for species in np.flatnonzero(np.bincount(taxa) > 1).tolist()
+    }
 
 
 def _is_unnamed(gene: Tree | Family) -> bool:

@@ -17,6 +17,7 @@ _SWAPS = Reach(radius=1, beam=2, least_ratio=0)
 _NEAR = Reach(radius=4, beam=2, least_ratio=0.5)
 _FAR = Reach(radius=25, beam=4, least_ratio=0.3)
 _ROUNDS_PER_SHAKE = 3
+_RESTARTS_PER_SHAKE = 2
 _LEAST_LUCK = 0.2  # a shake may make a slide that gains only this share of what it loses
 _ROUNDING = 1e-5  # of single-precision sums: a smaller relative gain is no gain
 
@@ -27,12 +28,21 @@ def usual_patience(genes: Packed) -> int:
 
 
 class Search:
-    """At any time, `best` is the best tree so far."""
+    """At any time, `best` is the best tree so far.
+
+    `restart` draws other first trees, for a constraint that slides cannot get around.
+    """
 
     def __init__(
-        self, genes: Packed, constraint: Packed | None, start: Ring, clock: Clock, threads: int
+        self,
+        genes: Packed,
+        constraint: Packed | None,
+        start: Ring,
+        restart: Callable[[np.random.Generator], Ring] | None,
+        clock: Clock,
+        threads: int,
     ) -> None:
-        self.best, self.clock = start, clock
+        self.best, self.restart, self.clock = start, restart, clock
         self.slider = Slider(genes, constraint, start.n_species, clock, threads)
 
     def run(
@@ -46,13 +56,14 @@ class Search:
         self._improve_best()
         pool, n_failures = Pool(self.slider.genes, self.best, self.slider.threads), 0
         for n_shakes in range(1, MOST_SHAKES + 1):
-            ring = self._shaken(self.best, rng)
-            while (better := self._step(ring, _SWAPS, _NEAR)) is not None:
-                ring = better
+            rings = [self._climbed(self._shaken(self.best, rng), _SWAPS, _NEAR)]
+            for _ in range(_RESTARTS_PER_SHAKE):
+                if self.restart is not None and not self.clock.is_over():
+                    rings.append(self._climbed(self.restart(rng), _SWAPS, _NEAR, _FAR))
             if self.clock.is_over():
                 return
-            if (mixture := pool.add(ring)) is not None:
-                self.best, n_failures = mixture, 0
+            if mixtures := list(filter(None, map(pool.add, rings))):
+                self.best, n_failures = mixtures[-1], 0
                 self._improve_best()
                 self.best = pool.add(self.best) or self.best
             elif (n_failures := n_failures + 1) == patience:
@@ -62,6 +73,11 @@ class Search:
     def _improve_best(self) -> None:
         while (better := self._step(self.best, _SWAPS, _NEAR, _FAR)) is not None:
             self.best = better
+
+    def _climbed(self, ring: Ring, *reaches: Reach) -> Ring:
+        while (better := self._step(ring, *reaches)) is not None:
+            ring = better
+        return ring
 
     def _step(self, ring: Ring, *reaches: Reach) -> Ring | None:
         """The tree after the best slides of the first reach that has a gain."""

@@ -35,9 +35,26 @@ class Guide(NamedTuple):
         return cls(tree.parents.copy(), groups)
 
 
-def first_tree(genes: Packed, n_species: int, guide: Guide | None, threads: int) -> Ring:
+def first_tree(
+    genes: Packed,
+    n_species: int,
+    guide: Guide | None,
+    threads: int,
+    rng: np.random.Generator | None = None,
+) -> Ring:
+    """With `rng`, a random share of the guide's species are strays, near to no other species.
+
+    Each species that the guide lacks joins its nearest kin in the guide. Where the guide is at odds
+    with the genes, it can be better to leave that kin to go alone.
+    """
     parents, groups = guide or (np.array([-1], np.intc), np.full(n_species, -1, np.intc))
     distances = _mean_distances(genes, n_species, threads)
+    if rng is not None:
+        strays = (groups >= 0) & (rng.random(n_species) < rng.uniform(0.2, 0.8))
+        means = distances.mean(axis=0)
+        distances[strays] = means + means[strays, None]
+        distances[:, strays] = distances[strays].T
+        np.fill_diagonal(distances, 0)
     return Ring.from_joins(join_neighbours(distances, groups.copy(), parents).tolist())
 
 

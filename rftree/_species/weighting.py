@@ -20,6 +20,7 @@ _FAMILY_DECAY = 0.55  # less, so that the near quartets of a whole family are mo
 _FAMILY_WEIGHT = 4.0  # of a whole family, beside its single-copy trees
 _LONGEST = 3.0  # substitutions per site: longer edges are saturated, and count as this
 _LEAST_ABAYES = 0.325  # a third, after rounding
+_LEAST_SUPPORT = 0.001  # so that unsupported edges still settle what nothing else does
 _MOST_CHECKED = 20  # genes, to see whether they are dated
 
 _TOPOLOGY = Hint(
@@ -87,7 +88,7 @@ class Weighting:
         if self.support_scale is None:
             return 1.0
         fractions = forest.supports / self._most[forest.origins][forest.trees]
-        return _filled(np.clip((fractions - self._least) / (1 - self._least), 0, 1))
+        return _filled(np.clip((fractions - self._least) / (1 - self._least), _LEAST_SUPPORT, 1))
 
 
 def _filled(values: Floats) -> Floats:

@@ -15,7 +15,7 @@ from rftree._base.threads import count_threads, map_threads
 from rftree._compare.pairing import Paired, Pairings, pair_two
 from rftree._leaves import Names, renamed_with
 from rftree._stability.edges import EdgesAgainst, pruned_edges, smaller_sides
-from rftree._tree import Tree, TreeLike, as_tree, each_tree, warn_if_unrooted
+from rftree._tree import Tree, TreeLike, as_tree, each_tree, shape_of, warn_if_unrooted
 
 
 def transfer_indices(
@@ -71,8 +71,8 @@ def edge_supports(
         "transfer" is the transfer bootstrap expectation: 1 less the mean of the edge's
         `transfer_indices` over p - 1, where its smaller side has p leaves.
     prune
-        Take trees on other leaves. Each then counts only for the edges that are not trivial on the
-        leaves that it shares. An edge for which none counts has NaN.
+        Take trees on other leaves. Each then counts only for the edges that, on the leaves that it
+        shares, are neither trivial nor one with a neighbour. An edge for which none counts has NaN.
     progress
         Called with the number of trees so far, and 0 for their unknown total.
 
@@ -90,7 +90,11 @@ def edge_supports(
     @lru_cache(1)  # unless the trees lack leaves, it is the same for all
     def edges_of(pruned: Tree) -> tuple[Ints, Ints]:
         """The edge above each of the reference's nodes, and each edge's greatest index."""
-        return pruned_edges(reference, pruned, rooted), smaller_sides(pruned, rooted) - 1
+        edges = pruned_edges(reference, pruned, rooted)
+        # A tree that lacks what lies between two edges says nothing of where that belongs.
+        once = np.unique(shape_of(reference, rooted).edges(), return_index=True)[1]
+        is_merged = np.bincount(edges[once] + 1)[edges + 1] > 1
+        return np.where(is_merged, -1, edges), smaller_sides(pruned, rooted) - 1
 
     def support_from(task: tuple[Paired, float]) -> tuple[Floats, Floats]:
         paired, weight = task

@@ -1,16 +1,14 @@
 """Trees and gene families from files."""
 
 import os
-import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
-from itertools import compress, count
-from operator import eq
+from itertools import count
 from typing import NamedTuple
 
 from rftree._base.arguments import check_integer
-from rftree._base.errors import Hint, InputError, located, name_a_few, quote, warn
+from rftree._base.errors import Hint, InputError, located, quote
 from rftree._io.cautions import Cautions, locate
 from rftree._io.fields import Fields
 from rftree._io.parser import Skip
@@ -232,20 +230,17 @@ class _Reader:
             )
             return
         renaming = Renaming(names, strict=True)
-        unnamed, copies = set[str](), Counter[str]()
+        copies = Counter[str]()
         for path, number, tree in renaming.read_ahead(found):
             try:
                 species = renaming.labels(tree.labels)
             except InputError as error:
                 raise _placed(error, path, number) from None
-            unnamed.update(compress(species, map(eq, species, tree.labels)))
             copies.update(species)
             yield path, number, family_of(tree, species)
         renaming.finish()
         # A label that comes again is a species' own. One that does not is more likely a gene's.
-        strays = sorted(label for label in unnamed if copies[label] == 1)
-        if strays and not isinstance(names, re.Pattern):
-            warn(f"The table lacks {name_a_few(strays)}, so each counts as a species of its own.")
+        renaming.warn_of_strays(lambda label: copies[label] != 1)
 
     def _numbered_fields(self, sources: OneOrMoreFiles) -> Iterator[_Found]:
         for source in expand(sources):

@@ -59,6 +59,15 @@ def test_a_dated_tree_in_nexus(run):
     assert run(line) == "(c:4.2,(a:1.5,b:1.5):4.2);\n"
 
 
+@pytest.mark.parametrize("flag", ["--min-support 0.9", "--min-length 3"])
+def test_collapsing_may_not_move_dates_in_silence(run, capsys, flag):
+    Path("dated.nwk").write_text("(((a:1,b:1)0.5:2,c:3)1:4,d:7);")
+    line = f"dated.nwk --rooted {flag}"
+    assert "lose their lengths" in run(f"consensus {line} --branch-lengths heights", status=2)
+    assert main(["edit", *line.split()]) == 0
+    assert "any dates below them change" in capsys.readouterr().err
+
+
 def test_an_outgroup_may_not_move_the_root_of_heights(run):
     Path("dated.nwk").write_text("((a:1,b:1):3,c:4);")
     line = "consensus dated.nwk --rooted --branch-lengths heights --outgroup"

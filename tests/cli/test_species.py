@@ -100,6 +100,16 @@ def test_an_interruption_writes_the_best_tree(monkeypatch):
     assert rftree.distance(rftree.read_tree("best.nwk"), TRUE) == 0
 
 
+def test_an_interruption_says_that_the_lengths_were_not_fitted(monkeypatch, capsys):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("rftree._species.search.Search._shaken", stop)
+    Path("measured.nwk").write_text("((a:0.1,b:0.2):0.1,c:0.1,(d:0.3,e:0.1):0.2);")
+    assert main(["species", "measured.nwk", "--fit-lengths"]) == 130
+    assert "lengths in coalescent units" in capsys.readouterr().err
+
+
 def test_the_picture_has_the_frequencies(run):
     pytest.importorskip("matplotlib")
     run("species genes.nwk --plot species.svg")

@@ -18,7 +18,7 @@ from rftree._species.genes import Genes
 from rftree._species.slides import Reach, Slider
 from rftree._species.start import first_tree
 from rftree._species.weighting import DECAY
-from tests.helpers import assert_interruptible
+from tests.helpers import ROOT, assert_interruptible
 from tests.species import twin
 
 pytestmark = pytest.mark.filterwarnings("ignore:No gene can test")
@@ -79,6 +79,23 @@ def test_the_best_tree_that_obeys_a_constraint(seed, trees_on_seven):
     result = species_tree(genes, weighting="topology", constraint=constraint, bootstrap=2, rng=1)
     assert result.score == pytest.approx(max(sum(weights.get(k, 0) for k in t) for t in allowed))
     assert all(needed <= twin.displayed(tree) for tree in (result.tree, *result.replicates))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_taxon_goes_alone_where_a_partial_constraint_is_at_odds_with_the_genes(seed):
+    genes = rftree.read_trees(ROOT / "docs" / "trees" / "loci.nwk")
+    constraint = "(((Pan,Lemur),Gorilla),(Pongo,Callithrix));"
+    assert species_tree(genes, constraint=constraint, rng=seed).score > 2940
+
+
+def test_unsupported_edges_settle_what_nothing_else_does():
+    assert rftree.distance(species_tree(30 * [gene := "((a,b)100,c,(d,e)0);"]).tree, gene) == 0
+
+
+def test_a_sample_that_the_table_lacks_is_named():
+    names = {"a1": "a", "a2": "a", "b1": "b", "c": "c", "d1": "d"}
+    with pytest.warns(InputWarning, match="The table lacks 'd2', so each"):
+        species_tree(["(((a1,a2),a),b1,(c,(d1,d2)));"], names=names)
 
 
 def test_a_start_is_completed_and_kept_if_there_is_no_time():

@@ -31,6 +31,7 @@ def quartets(gene, decay=1.0, weighted=False, species=None):
     halves = [node for node, parent in enumerate(parents) if parent == len(parents) - 1]
     edge_of = list(range(len(parents)))
     lengths, supports = gene.lengths.tolist(), gene.supports.tolist()
+    supports = [max(support, 0.1) for support in supports]
     if len(halves) == 2:
         edge_of[halves[1]] = halves[0]
         lengths[halves[0]] += lengths[halves[1]]

@@ -68,8 +68,15 @@ def test_indices_and_supports(seed, rooted):
     found = rftree.transfer_indices(tree, others[0], rooted=rooted, prune=True)
     np.testing.assert_array_equal(found, indices[0])
     sizes = np.array([[max(pair.size(side), 2) for side in pair.ours] for pair in pairs])
+    whole = Pair(tree, tree, rooted)
+    edges = [whole.split(side) for side in whole.ours]
+    is_merged = []
+    for pair in pairs:
+        pruned = [pair.split(side) for side in pair.ours]
+        n_edges = Counter(split for split, _ in set(zip(pruned, edges, strict=True)))
+        is_merged.append([n_edges[split] > 1 for split in pruned])
     for method, kept in ("frequency", indices == 0), ("transfer", 1 - indices / (sizes - 1)):
-        kept = np.ma.array(kept, mask=np.isnan(indices))
+        kept = np.ma.array(kept, mask=np.isnan(indices) | is_merged)
         mean = np.ma.average(kept, 0, [other.weight for other in others]).filled(np.nan)
         found = rftree.edge_supports(tree, others, method=method, rooted=rooted, prune=True)
         np.testing.assert_allclose(found, mean)
@@ -165,6 +172,17 @@ def test_of_tied_moves_that_of_the_usual_suspect_is_given():
     found = rftree.differences("((((a,x),b),c),d,(e,(f,g)));", "(((a,b),c),d,(e,(f,(g,x))));")
     assert {d.moved for d in found} == {frozenset("x")}
     assert any(d.is_tied for d in found)
+
+
+def test_trees_that_lack_a_taxon_do_not_support_its_place():
+    tree = rftree.as_tree("((((a,b),x),c),(d,e),f);")
+    supports = rftree.edge_supports(tree, ["(((a,b),c),(d,e),f);"], prune=True)
+    assert tree.with_supports(supports).to_newick() == "((((a,b),x),c)1,(d,e)1,f);"
+
+
+def test_four_taxa_are_equally_to_blame():
+    scores = rftree.rogue_taxa(["((a,b),(c,d));", "((a,c),(b,d));"])
+    assert scores == pytest.approx(dict.fromkeys("abcd", 0.25))
 
 
 def test_supports_on_two_scales_are_set_on_one():

@@ -75,7 +75,7 @@ cdef class Moves:
         """
         result = np.zeros(self.n_taxa)
         cdef double[::1] blame = result
-        cdef int n_edges = 0, edge, n_trivial, match, i, j
+        cdef int n_edges = 0, edge, n_trivial, n_moved, match, i, j
         cdef double share
         with nogil:
             for j in range(edges.shape[0]):
@@ -84,9 +84,14 @@ cdef class Moves:
                 if self.rival < 0:
                     continue
                 n_edges, n_trivial = n_edges + 1, self.list_smaller_side(edge)
+                n_moved = n_trivial - 1
+                if 2 * n_trivial == self.n_taxa:  # the other side is as small
+                    n_trivial = self.n_taxa
+                    for i in range(n_trivial):
+                        self.moved[i] = i
                 share = 1.0 / (self.n_matches + n_trivial)
                 for i in range(n_trivial):
-                    blame[self.moved[i]] += share * (n_trivial - 1)
+                    blame[self.moved[i]] += share * n_moved
                 for match in range(self.n_matches):
                     for i in range(self.list_moved(edge, self.matches[match])):
                         blame[self.moved[i]] += share
