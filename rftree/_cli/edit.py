@@ -144,10 +144,11 @@ def _nearest(unseen: dict[str, str], entry: Entry) -> str | None:
 def _finished(
     args: Namespace, entries: Iterable[Entry], keeps_names: bool
 ) -> Iterator[rftree.Tree]:
-    loses_names = moves_dates = False
+    loses_names = moves_dates = joins_runs = False
     with progress_bar("editing") as progress:
         for done, (file, number, tree) in enumerate(entries, 1):
             loses_names |= tree.name is not None and not keeps_names
+            joins_runs |= bool(tree.run) and not args.burnin
             if collapses(args) and (args.rooted or tree.marked_rooted):
                 moves_dates |= not np.isnan(tree.lengths).all()
             if args.midpoint:
@@ -161,6 +162,8 @@ def _finished(
             "Collapsed edges lose their lengths, so any dates below them change. "
             "`consensus --min-frequency F --branch-lengths heights` keeps dates."
         )
+    if joins_runs:
+        warn("The trace's runs are written as one. To drop the start of each, give --burnin here.")
     if loses_names:
         warn("Newick has no place for the trees' names. --format nexus keeps them.")
 

@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator, Sequence
 
 import rftree
-from rftree._base.errors import warn
+from rftree._base.errors import name_a_few, warn
 from rftree._base.labels import taxa_of
 from rftree._cli.arguments import Argument
 from rftree._cli.places import Entry, about, place
@@ -96,6 +96,11 @@ def rooted_constraint(args: Namespace, tree: rftree.Tree, path: str) -> rftree.T
     groups = [split_names(texts, taxa) for texts in (args.outgroup, *_fallbacks(args))]
     present = [[name for name in names if taxa_of([name])[0] in taxa] for names in groups]
     if usable := [names for names in present if 0 < len(names) < len(taxa)]:
+        if usable[0] is not present[0]:
+            warn(
+                f"{place(path)}: The outgroup cannot root the constraint, so it is rooted on the "
+                f"fallback {name_a_few(usable[0])}."
+            )
         rooter = Rooter(usable)
         with about(path):
             rooted = rooter.root(tree)

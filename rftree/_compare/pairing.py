@@ -162,7 +162,8 @@ class ByNewName(ByLabel):
     """
 
     def __init__(self, reference: Tree, prune: bool, names: Pairs, sample: Sequence[Tree]) -> None:
-        table = Table(names, "names")
+        ours, theirs = reference.labels, _labels_in(sample)
+        table = Table(names, "names", chain(ours, theirs))
         if not table.is_many_to_one() and (turned := table.turned()).is_many_to_one():
             table = turned  # it lists the leaves of each species after its name
         self.table = table
@@ -177,7 +178,6 @@ class ByNewName(ByLabel):
             ends = renamed(old, table.left, partners), renamed(new, table.right, spellings)
             return len(set.intersection(*ends))
 
-        ours, theirs = reference.labels, _labels_in(sample)
         if not any(map(table.left.look_up, (*ours, *theirs))):
             table.left.match(theirs)
             table.left.require_a_match()
@@ -220,8 +220,8 @@ class ByLinks(ByLabel):
 
     def __init__(self, reference: Tree, prune: bool, links: Pairs, sample: Sequence[Tree]) -> None:
         super().__init__(reference, prune)
-        self.table = table = Table(links, "links")
         ours, theirs = reference.labels, _labels_in(sample)
+        self.table = table = Table(links, "links", chain(ours, theirs))
 
         def fit(column: Column, other: Column) -> tuple[int, int]:
             """The links that have both their ends, and the names that match."""

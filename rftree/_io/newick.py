@@ -62,7 +62,11 @@ class NewickFile:
                 else:
                     yield self._next_tree(None, numbers, byte)
                 continue
-            if self._trace and byte.isdigit() and (tree := self._trace.next_tree()):
+            if (
+                self._trace
+                and (byte.isdigit() or byte == b'"')
+                and (tree := self._trace.next_tree())
+            ):
                 self._titles = 0
                 yield tree
                 continue
@@ -199,8 +203,8 @@ class NewickFile:
         self._count_title(len(line))
         if header := _PAML_HEADER.fullmatch(line):
             self._announced = self.parser.count + int(header[1])
-        if HEADER.match(line):
-            self._trace = Trace(self.parser, line, self._trace)
+        if header := HEADER.match(line):
+            self._trace = Trace(self.parser, header, self._trace)
         if self._is_tnt and (closing := PROC.match(line)):
             self._is_closed, line = True, closing[0]
         self.scanner.position += len(line)

@@ -9,6 +9,7 @@ from typing import Protocol, TypeAlias, TypeVar
 
 from rftree._base.errors import Hint, InputError, located, name_a_few, quote, warn
 from rftree._base.labels import taxa_of
+from rftree._io.headed import HeadedPairs
 from rftree._leaves.table import Pairs, Table
 
 Names: TypeAlias = Pairs | re.Pattern[str]
@@ -134,13 +135,16 @@ class _Lookup:
     """A mapping, or a table whose old names are in the first column unless the leaves say not."""
 
     def __init__(self, names: Pairs) -> None:
-        self.table = Table(names, "names")
+        self.names, self.table = names, Table(names, "names")
         self.partners = self.table.partners() if isinstance(names, Mapping) else None
         self.late_names: set[str] = set()  # which would show that the table was wrongly turned
 
     def orient(self, sample: Iterable[Sequence[str]], reference: Sequence[str]) -> None:
         if self.partners is not None:
             return
+        if isinstance(self.names, HeadedPairs) and self.names.spellings:
+            sample = list(sample)
+            self.table = Table(self.names, "names", chain(reference, *sample))
         table, seen = self.table, set[str]()
         # A row that pairs a name with itself tells nothing. Synonyms are listed old name first,
         # and the new names may well be the commoner leaves, so counting matches would mislead.

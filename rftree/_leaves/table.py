@@ -74,13 +74,16 @@ class Table:
 
     A row that the reader took for a header or a remark is doubtful. It takes part like any other,
     and so pairs nothing unless its names are leaves, but it is never the cause of a complaint.
+    A name keeps what the reader took for a remark after it if one of `labels` has that too.
     """
 
-    def __init__(self, pairs: Pairs, argument: str) -> None:
+    def __init__(self, pairs: Pairs, argument: str, labels: Iterable[str] = ()) -> None:
         read = pairs if isinstance(pairs, HeadedPairs) else HeadedPairs(())
         self._header_row, self._remarks = read.header, read.remarks
         doubtful = [*filter(None, [self._header_row]), *self._remarks]
-        rows = _checked_rows(pairs, argument, doubtful)
+        rows = _checked_rows(
+            _respelled(read, labels) if read.spellings else pairs, argument, doubtful
+        )
         self._arrange(rows, len(rows) - len(doubtful))
 
     def _arrange(self, rows: list[tuple[str, str]], n_firm: int) -> None:
@@ -176,6 +179,16 @@ def _suggestions(column: Column, keys: Sequence[str]) -> dict[str, str]:
     strays = column.strays()[:_MOST_LIKENESSES]
     tried = keys[: _MOST_LIKENESSES // len(strays)] if strays else ()
     return {key: found for key in tried if (found := suggest(column.names[key].strip(), strays))}
+
+
+def _respelled(pairs: HeadedPairs, labels: Iterable[str]) -> list[tuple[str, str]]:
+    whole = Column([name for names in pairs.spellings.values() for name in names])
+    leaves = {whole.names[key] for key in map(whole.look_up, labels) if key is not None}
+    return [
+        (left, name if name in leaves else right)
+        for left, right in pairs
+        for name in pairs.spellings.get((left, right), [right])
+    ]
 
 
 def _checked_rows(

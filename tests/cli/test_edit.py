@@ -8,6 +8,7 @@ import pytest
 
 import rftree
 from rftree._cli import main
+from tests.helpers import DATA
 
 FIVE = "((a:1,b:1)95:2,c:3,(d:2,e:2)40:4);"
 NEXUS = """#NEXUS
@@ -126,3 +127,11 @@ def test_memory_does_not_grow_with_the_file(run):
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < peaks[0] + 2**20
+
+
+def test_joining_the_runs_of_a_trace_is_reported(capsys):
+    trace = str(DATA / "faults" / "revbayes-runs-1.trees")
+    assert main(["edit", trace]) == 0
+    assert "runs are written as one" in capsys.readouterr().err
+    assert main(["edit", trace, "--burnin", "0.25"]) == 0
+    assert "runs are written as one" not in capsys.readouterr().err

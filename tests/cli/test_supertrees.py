@@ -195,3 +195,11 @@ def test_a_label_or_a_file_is_not_taken_for_a_sources_number(label, run, capsys)
     Path("loose.nwk").write_text(f"(a,b,'{quoted}');")
     assert main(shlex.split("supertree six.nwk loose.nwk --restarts 1")) == 0
     assert ", tree 1" not in capsys.readouterr().err
+
+
+def test_a_constraint_that_is_rooted_on_a_fallback_is_reported(capsys):
+    Path("source.nwk").write_text("(moss,((ash,elm),(oak,(fir,yew))));")
+    Path("fixed.nwk").write_text("(ash,elm,(oak,(fir,yew)));")
+    line = "supertree source.nwk --rooted --outgroup moss --fallback-outgroup fir"
+    assert main([*line.split(), "--constraint", "fixed.nwk"]) == 0
+    assert "rooted on the fallback 'fir'" in capsys.readouterr().err

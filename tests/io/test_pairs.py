@@ -2,6 +2,7 @@ import io
 
 import pytest
 
+import rftree
 from rftree import InputError, read_pairs
 from tests.helpers import DATA
 
@@ -216,7 +217,7 @@ def test_a_hash_inside_a_row(row, pair):
 
 
 def test_a_hash_in_a_last_cell_has_two_readings():
-    assert pairs("a,Mus # north\nb,q\n").spellings == {"Mus # north": "Mus"}
+    assert pairs("a,Mus # north\nb,q\n")[0] == ("a", "Mus")
     assert pairs("a,Mus # north\nb,q\n", separator=",")[0] == ("a", "Mus # north")
     assert pairs(",Mus # north,q\na,1,0\nb,0,1\n") == [("a", "Mus # north"), ("b", "q")]
 
@@ -239,6 +240,8 @@ def test_numbered_species_are_not_taken_for_a_matrix(data):
 
 
 def test_counts_under_a_named_corner():
+    with pytest.warns(UserWarning, match=r"two ways.*taken as a matrix"):
+        pairs("seq,taxid,copy,a,b\ng1,9606,1,1,0\ng2,9598,1,0,1\n")
     data = "host,p,q\na,12,0\nb,3,7\n"
     with pytest.warns(UserWarning, match=r"two ways.*taken as a list"):
         pairs(data.replace(",0", ",5"))
@@ -262,6 +265,25 @@ def test_the_tables_of_astral_generax_and_empress(data):
     assert pairs(data) == [("Mus", "m1"), ("Mus", "m2"), ("Rattus", "r1")]
 
 
+@pytest.mark.parametrize("mark", " \t")
+def test_astrals_counts_may_all_be_one(mark):
+    assert pairs("Mus 1 m1\nRattus 1 r1\n".replace(" ", mark)) == [("Mus", "m1"), ("Rattus", "r1")]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        "a,p # seen once\nb,Mus\nc,Mus # AB\nd,q\n",
+        ",p,q,Mus,Mus # AB\na,1,0,0,0\nb,0,0,1,0\nc,0,0,0,1\nd,0,1,0,0\n",
+    ],
+)
+def test_the_leaves_decide_whether_a_last_cell_has_a_remark(data):
+    ours, theirs = "((a,b),(c,d));", "((p,Mus),('Mus # AB',q));"
+    assert rftree.distance(ours, theirs, names=pairs(data)) == 0
+    assert rftree.compare(ours, theirs, links=pairs(data), null="permutation").distance == 0
+    assert rftree.distance(rftree.species_tree([theirs], names=pairs(data)).tree, ours) == 0
+
+
 def test_a_colon_may_stand_in_a_name():
     assert len(pairs("Mus:m1,m2\nRattus:r1,r2\n")) == 4
     assert pairs("GO:1,a\nGO:2,b\n") == pairs("GO:1 a\nGO:2 b\n") == [("GO:1", "a"), ("GO:2", "b")]
@@ -273,6 +295,7 @@ def test_a_colon_may_stand_in_a_name():
     assert pairs(data, separator=":")[0] == ("chr1", "100")
 
 
+@pytest.mark.filterwarnings("ignore:.*taken as a matrix")
 def test_what_only_looks_like_the_doubtful_forms():
     assert pairs("a p\nb q\nGO:1 r\n") == [("a", "p"), ("b", "q"), ("GO:1", "r")]
     assert pairs(",p,q\na,x, # rare\nb,,x # 2 seen\n") == [("a", "p"), ("b", "q")]

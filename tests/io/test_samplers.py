@@ -34,6 +34,28 @@ def test_runs_may_alternate_and_rows_may_be_long(separator, n_parameters):
     assert rftree.read_tree(io.StringIO(text), index=5).name == "5"
 
 
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ('"Iteration"\t"Replicate_ID"\t"psi"', '{i}\t{run}\t"{tree}"'),
+        ('"Iteration","Replicate_ID","psi"', '"{i}","{run}","{tree}"'),
+        ('"Iteration" "Replicate_ID" "psi"', '"7{i}" {i} {run} "{tree}"'),
+        ("Iteration;Replicate_ID;psi", "{i};{run};{tree}"),
+        ("Sample\tREPLICATE_ID \tpsi", "{i}\t {run}\t {tree}"),
+    ],
+)
+def test_a_trace_that_was_saved_again_keeps_its_runs(header, row):
+    text = "\n".join([header, *(row.format(i=i, run=i // 2, tree=AB) for i in range(4))])
+    assert [(tree.name, tree.run) for tree in parse_trees(text)] == list(
+        zip("0123", [0, 0, 1, 1], strict=True)
+    )
+
+
+def test_runs_that_are_named_after_the_trees_are_not_pooled_in_silence():
+    with pytest.warns(UserWarning, match="the runs are taken as one"):
+        list(parse_trees(f"Iteration\tpsi\tReplicate_ID\n0\t{AB}\t0\n"))
+
+
 def test_traces_that_were_joined_are_runs():
     trace = f"Iteration\tPosterior\tpsi\n0\t-1\t{AC}\n1\t-1\t{AB}\n"
     assert [tree.run for tree in parse_trees(trace * 3)] == [None, None, 1, 1, 2, 2]

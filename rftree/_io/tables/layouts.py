@@ -2,7 +2,7 @@
 
 from rftree._base.errors import Hint, InputError, located, quote
 from rftree._io.cautions import Cautions, locate
-from rftree._io.headed import HeadedPairs, is_heading
+from rftree._io.headed import HeadedPairs, Spellings, is_heading
 from rftree._io.source import Source, name_of
 from rftree._io.tables.cells import LineError, Row
 from rftree._io.tables.lists import listed_pairs, without_row_numbers
@@ -36,9 +36,20 @@ def _pairs(table: Rows, layout: str, cautions: Cautions) -> HeadedPairs:
     if layout == "matrix" or (layout == "auto" and _seems_matrix(matrix, cautions)):
         firm, header = matrix_links(matrix) if len(matrix) > 1 else [], None
         doubtful = [link for link in firm if link.line in table.hashed]
+        spellings = _spellings(firm, table, matrix[0].line if matrix else None)
     else:
         firm, header, doubtful = _as_list(table, layout, cautions)
-    return HeadedPairs(_distinct(firm), header, _distinct(doubtful), table.spellings)
+        spellings = _spellings(firm, table, None)
+    return HeadedPairs(_distinct(firm), header, _distinct(doubtful), spellings)
+
+
+def _spellings(pairs: list[Row], table: Rows, line_of_columns: int | None) -> Spellings:
+    """Only a row's last cell is ever cut, so that is a pair's second name."""
+    found: dict[tuple[str, str], list[str]] = {}
+    for line, (left, right, *_) in pairs if table.uncut else ():
+        whole = table.uncut.get((line_of_columns or line, right), right)
+        found.setdefault((left, right), []).append(whole)
+    return {pair: names for pair, names in found.items() if set(names) != {pair[1]}}
 
 
 def _distinct(rows: list[Row]) -> dict[tuple[str, str], None]:
@@ -115,6 +126,8 @@ def _seems_matrix(rows: list[Row], cautions: Cautions) -> bool:
     )
     if may_be_list and not are_bits(header.cells[1:]):  # for that there is a better message
         raise InputError(cause, hint=_NAME_THE_LAYOUT)
+    if is_numbering and are_bits([cell for row in body for cell in row.cells[2:]]):
+        cautions.warn("layout", f"{cause} It is taken as a matrix.", _NAME_THE_LAYOUT)
     return True
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rftree._base.errors import Hint, InputError, quote
 from rftree._io.source import Source
 from rftree._io.tables.cells import Row, cells_of, is_hashed, read_lines
+from rftree._io.tables.matrices import count_in
 
 _SAMPLED_ROWS = 200
 _BARE_COMMA = re.compile(r"(?<!\d),(?! )|,(?![ \d])")  # neither in a number nor in a phrase
@@ -19,7 +20,7 @@ class Rows(NamedTuple):
     rows: list[Row]
     separator: str
     hashed: set[int]  # the lines that start with '#'
-    spellings: dict[str, str]  # from each cell with its " # remark" to the name without
+    uncut: dict[tuple[int, str], str]  # from a line and a name to the cell with its " # remark"
 
 
 def read_rows(source: Source, separator: str | None) -> Rows:
@@ -35,7 +36,7 @@ def read_rows(source: Source, separator: str | None) -> Rows:
             separator = _guess(plain[:_SAMPLED_ROWS])
     widths = Counter(len(cells_of(text, separator)) for text in plain[:_SAMPLED_ROWS])
     usual_width = max(widths, key=widths.__getitem__, default=2)
-    rows, spellings = [], {}
+    rows, uncut = [], {}
     for number, text in lines:
         cells = cells_of(text, separator)
         if (short := _before(_SPACED_HASH, text)) != text:
@@ -43,13 +44,19 @@ def read_rows(source: Source, separator: str | None) -> Rows:
             whole_name, cut_name = "".join(cells[len(cut) - 1 : len(cut)]), "".join(cut[-1:])
             if whole_name == cut_name:  # the '#' starts a cell
                 cells = cut
-            elif len(cut) >= max(min(len(cells), usual_width), 2) and (  # whole without it
-                cut_name.isdecimal() or (is_guessed and _REMARK.match(text, len(short)))
+            elif (
+                len(cut) >= max(min(len(cells), usual_width), 2)
+                and (  # whole without it
+                    cut_name.isdecimal()
+                    or (
+                        is_guessed and _REMARK.match(text, len(short)) and cut_name not in cut[1:-1]
+                    )
+                )
             ):
-                cells, spellings[whole_name] = cut, cut_name
+                cells, uncut[number, cut_name] = cut, whole_name
         if cells:
             rows.append(Row(number, cells))
-    return Rows(rows, separator, hashed, spellings)
+    return Rows(rows, separator, hashed, uncut)
 
 
 def one_member_each(rows: list[Row], separator: str) -> list[Row]:
@@ -63,7 +70,8 @@ def one_member_each(rows: list[Row], separator: str) -> list[Row]:
     plain = [cells for _, cells in rows if not is_hashed(cells[0])]
     if separator in ("\t", " ") and plain and all(map(_is_counted, plain)):
         members = [member for cells in plain for member in cells[2:]]
-        if len(set(members)) == len(members) > len(plain):
+        are_names = len(plain) > 1 and all(count_in(member) is None for member in members)
+        if len(set(members)) == len(members) and (len(members) > len(plain) or are_names):
             rows = [row for row in rows if _is_counted(row.cells)]
             return [Row(line, [cells[0], member]) for line, cells in rows for member in cells[2:]]
     return rows
