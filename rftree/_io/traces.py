@@ -9,7 +9,7 @@ from rftree._kernels.text.scanner import decode
 
 HEADER = re.compile(  # with the mark between its columns
     rb'(?i)"?iteration"? *?([\t,;]| (?![ \t,;]))[ "]*[a-z_]'
-    rb"|[^\t,;()]*([\t,;])(?=[^()]*replicate_id)"
+    rb"|(?=[^()]*replicate_id)[^\t,;()]*([\t,;])"
 )
 
 _MAX_CELLS_BYTES = 1 << 24  # before a row's tree
