@@ -30,9 +30,9 @@ def annotated_file() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "trees.nwk")
         path.write_text(re.sub(r"(?=[,)])", "[&rate=0.93]:0.0123456", text))
-        reading = best_seconds(lambda: deque(rftree.iter_trees(path), 0), 5)
-        whole = best_seconds(lambda: rftree.distance_matrix(rftree.iter_trees(path), threads=1), 5)
-    plain = best_seconds(partial(rftree.distance_matrix, texts, threads=1), 5)
+        reading = best_seconds(lambda: deque(rftree.iter_trees(path), 0), 15)
+        whole = best_seconds(lambda: rftree.distance_matrix(rftree.iter_trees(path), threads=1), 15)
+    plain = best_seconds(partial(rftree.distance_matrix, texts, threads=1), 15)
     job = "distance_matrix from an annotated file, less the reading"
     report(job, (whole - reading) / plain, "x plain text", most=1.5)
 
