@@ -43,7 +43,8 @@ def run() -> None:
         for whose, rivals in ("the best peer", peers), ("our rf tree", [nearest.tree]):
             rival = max(model.log_likelihood(tree, likeliest.beta) for tree in rivals)
             ours = model.log_likelihood(likeliest.tree, likeliest.beta)
-            report(f"{job} {whose}", ours - rival, "log units", least=0)
+            lead = round(ours - rival, 9)  # one tree can be summed in two orders
+            report(f"{job} {whose}", lead, "log units", least=0)
 
     unit = unit_e(rftree.shapes.uniform(1000, rng=0))
     model = rftree.SupertreeModel(rftree.read_trees(public_trees("genes/real/wasps.genes.nwk.gz")))
