@@ -94,10 +94,15 @@ def test_simmaps_durations_are_added_up():
     assert rftree.as_tree(nexus).to_newick() == "((a:0.1,b:3)95:1,c:4);"
 
 
-@pytest.mark.parametrize("history", ["{A,1:B}", "{A,x}", "{A,1", "{A,1e999}"])
+@pytest.mark.parametrize("history", ["{A,1:B}", "{A,x}", "{A,1", "{A,1e999}", "{A,1:[B,2}"])
 def test_a_damaged_history_is_refused(history):
     with pytest.raises(InputError, match="SIMMAP"):
         rftree.as_tree(f"(a:{history},b,c);")
+
+
+def test_a_history_hides_no_comment_that_a_burn_in_would_see():
+    with pytest.raises(InputError, match="column 4"):
+        rftree.as_tree("(a:{[A,1},b,c);")
 
 
 def test_the_mark_of_a_rooted_tree():

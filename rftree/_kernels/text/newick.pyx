@@ -221,7 +221,7 @@ cdef class Parser:
     cdef Py_ssize_t read_history(self, Scanner s, Py_ssize_t start, WrittenNode *node) except -1:
         """Read SIMMAP's {state,duration:state,duration}, if that is here. The length is the sum."""
         cdef Py_ssize_t end = start + 1
-        while s.peek(end) != END and s.data[end] not in b"{}();":
+        while s.peek(end) != END and s.data[end] not in b"{}();[":
             end += 1
         text = s.data[start + 1:end]
         if b"," not in text:
