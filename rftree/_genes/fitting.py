@@ -26,6 +26,7 @@ _TOLERANCE = 1e-6  # of the slope, with each beta measured in its standard error
 _COSTLY_TOLERANCE = 1e-4  # where each step needs many a Z
 _STALLED = 1e-2  # rounding may stop the search early, but not this far from the peak
 _MOST_STEPS = 5000
+_MEMORY = (40, 200)  # past steps that L-BFGS-B keeps. More save steps, but slow each
 _STAGES = (6, 12, 24, _MOST_STEPS)
 _LEAST_SHARE = 0.02  # of the variance that an edge's frequency implies
 _MARGIN = 0.5  # the search is quicker from above than from below
@@ -85,11 +86,12 @@ def fit_edge_betas(genes: Genes) -> Floats:
     betas = _first_guess(genes.reference.shape, absent) * genes.mean_share_of_taxa()
     betas = np.where(lost > 0, betas, np.maximum(centre, betas))
     tolerance = _TOLERANCE if len(genes.groups) == 1 else _COSTLY_TOLERANCE
+    memory = int(np.clip(2 * len(genes.groups), *_MEMORY))  # each group costs a Z at each step
     least = _LEAST_SHARE * (seen + 1) * absent * (1 - absent)
     for n_steps in _STAGES:  # the scales change much at first, and little near the peak
         variances = paths.T @ genes.variances(paths @ betas) / unit
         variances += least + pull / 4 / np.hypot(1, betas - centre) ** 3
-        betas = _maximize(objective, betas, variances, tolerance, n_steps)
+        betas = _maximize(objective, betas, variances, tolerance, n_steps, memory)
     return betas
 
 
@@ -168,6 +170,7 @@ def _maximize(
     variances: Floats,
     tolerance: float = _TOLERANCE,
     n_steps: int = _MOST_STEPS,
+    memory: int = _MEMORY[0],
 ) -> Floats:
     """`variances` are roughly those of the counts that the betas multiply. They set the scale."""
     from scipy.optimize import Bounds, minimize
@@ -178,7 +181,7 @@ def _maximize(
         value, slopes = objective(scaled / scale)
         return -value, -slopes / scale
 
-    options = {"gtol": tolerance, "ftol": 1e-15, "maxiter": n_steps, "maxcor": 40}
+    options = {"gtol": tolerance, "ftol": 1e-15, "maxiter": n_steps, "maxcor": memory}
     found = minimize(
         negated, start * scale, jac=True, method="L-BFGS-B", bounds=Bounds(0), options=options
     )
