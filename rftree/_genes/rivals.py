@@ -136,7 +136,7 @@ class ConflictingGenes:
 
 def _in_conflict(side: NDArray[np.bool_], starts: Ints, ends: Ints) -> NDArray[np.bool_]:
     """Whether a split, given by each leaf's side, conflicts with each run of leaves."""
-    before = np.append(0, side.cumsum(dtype=np.intc))
+    before = np.append(np.intp(0), side.cumsum(dtype=np.intc))
     in_both, size = before[ends] - before[starts], before[-1]
     crosses = (in_both > 0) & (in_both < np.minimum(ends - starts, size))
     conflicts: NDArray[np.bool_] = crosses & (ends - starts + size - in_both < len(side))

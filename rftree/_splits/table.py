@@ -79,7 +79,7 @@ class Frequencies(NamedTuple):
     def of(self, numbers: Ints) -> Floats:
         """The frequency of each of these splits, which is 0 if it does not occur or is trivial."""
         places = np.searchsorted(self.numbers, numbers)
-        occurs = np.append(self.numbers, -2)[places] == numbers
+        occurs = np.append(self.numbers, np.intc(-2))[places] == numbers
         return np.where(occurs, np.append(self.values, 0.0)[places], 0.0)
 
 

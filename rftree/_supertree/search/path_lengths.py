@@ -84,7 +84,7 @@ def _paths_of(tree: Tree) -> Floats:
 def _paths_among(tree: Tree, lengths: Floats, nodes: np.ndarray) -> Floats:
     """In post-order, two nodes' ancestor is the greatest for the neighbours between them."""
     ordered, ranks = np.unique(nodes.astype(np.intc), return_inverse=True)
-    of_neighbours = np.append(0, Ancestors(tree.parents).of_neighbours(ordered))
+    of_neighbours = np.append(np.intp(0), Ancestors(tree.parents).of_neighbours(ordered))
     upper = np.maximum.accumulate(np.triu(np.tile(of_neighbours, (len(nodes), 1)), 1), axis=1)
     shared = sum_above(tree.parents, np.append(lengths, 0))[upper + upper.T + np.diag(ordered)]
     paths: Floats = shared.diagonal()[:, None] + shared.diagonal() - 2 * shared
@@ -104,7 +104,7 @@ def fit_paths(
     lengths = FreeChanges(sums).evened(
         Solver(sums, _TOLERANCE, clock).solve().lengths(tree.parents)
     )
-    paths = _paths_among(tree, lengths, np.append(nodes, len(lengths))[: sources.n_tips])
+    paths = _paths_among(tree, lengths, np.append(nodes, np.intc(len(lengths)))[: sources.n_tips])
     return paths * float(totals.sum() / ((counts * paths).sum() or 1))
 
 
