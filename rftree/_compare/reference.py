@@ -68,7 +68,7 @@ class ReferenceIndex:
         """From the root to each node, with digits to spare for the differences between them."""
         root = len(self.tree.parents) - 1
         depths = np.append(self.tree.lengths[:root], 0).astype(np.longdouble)
-        above = np.append(self.tree.parents[:root], np.intp(root))
+        above = np.append(self.tree.parents[:root].astype(np.intp), root)
         while above.min() < root:  # each round doubles the edges that are summed
             depths, above = depths + depths[above], above[above]
         return depths
